@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.22)
+project(musicblast VERSION 0.1.0 DESCRIPTION "BLAST for music" LANGUAGES CXX)
+
+option(MUSICBLAST_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(MUSICBLAST_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  find_program(CMAKE_CXX_COMPILER_LAUNCHER ccache)
+endif()
+
+include(cmake/Dependencies.cmake)
+include(cmake/Library.cmake)
+
+# One library per folder, so that the linker holds the arrows of docs/architecture.md.
+musicblast_library(corpora PUBLIC fmt::fmt
+                   PRIVATE pugixml::pugixml PkgConfig::libzip PkgConfig::uchardet PkgConfig::sndfile PkgConfig::soxr)
+musicblast_library(blast PRIVATE PkgConfig::libhwy TBB::tbb)
+musicblast_library(store PUBLIC musicblast::corpora musicblast::blast PRIVATE SQLite::SQLite3 PkgConfig::libxxhash)
+musicblast_library(indexer PUBLIC musicblast::store
+                   PRIVATE TBB::tbb PkgConfig::libhwy PkgConfig::kissfft-float PkgConfig::libxxhash)
+musicblast_library(query PUBLIC musicblast::indexer PRIVATE TBB::tbb pugixml::pugixml)
+
+add_subdirectory(app)
+
+if(MUSICBLAST_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

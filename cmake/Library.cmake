@@ -1,0 +1,64 @@
+# Gives `target` the project's language level and warnings.
+function(musicblast_compile_options target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF CXX_STANDARD 20)
+  # Without contraction, a vector kernel and its scalar twin round alike on every CPU.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers -ffp-contract=off
+                                           -fno-math-errno $<$<BOOL:${MUSICBLAST_WERROR}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    target_compile_options(${target} PRIVATE -Wno-restrict) # false alarms inside std::string (GCC bug 105329)
+  endif()
+endfunction()
+
+# Compiles `file` into `target`. Its bytes are then `musicblast::resources::NAME()`, declared in "resources/NAME.hpp",
+# where NAME is the file's name with every other character than a letter or digit turned into "_".
+function(musicblast_embed target file)
+  get_filename_component(name ${file} NAME)
+  string(MAKE_C_IDENTIFIER ${name} name)
+  set(generated ${PROJECT_BINARY_DIR}/generated)
+  file(CONFIGURE OUTPUT ${generated}/resources/${name}.hpp @ONLY CONTENT [[
+#pragma once
+#include <string_view>
+namespace musicblast::resources {
+std::string_view @name@();
+}
+]])
+  # The hash in the source makes compiler caches see a changed file.
+  file(SHA1 ${file} hash)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  file(CONFIGURE OUTPUT ${generated}/resources/${name}.cpp @ONLY CONTENT [[
+#include "resources/@name@.hpp"
+asm(".section .rodata\n.balign 64\n/* @hash@ */\nmusicblast_@name@_begin:\n.incbin \"@file@\"\n"
+    "musicblast_@name@_end:\n.previous");
+extern "C" __attribute__((visibility("hidden"))) const char musicblast_@name@_begin[], musicblast_@name@_end[];
+std::string_view musicblast::resources::@name@() { return {musicblast_@name@_begin, musicblast_@name@_end}; }
+]])
+  target_sources(${target} PRIVATE ${generated}/resources/${name}.cpp)
+  target_include_directories(${target} PRIVATE ${generated})
+endfunction()
+
+# The library musicblast::<folder>: every source below the folder, with every file of a resources/ folder embedded.
+# Further arguments go to target_link_libraries.
+function(musicblast_library folder)
+  set(target musicblast_${folder})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.cpp)
+  if(NOT sources)
+    add_library(${target} INTERFACE)
+    add_library(musicblast::${folder} ALIAS ${target})
+    list(REMOVE_ITEM ARGN PUBLIC PRIVATE)
+    target_link_libraries(${target} INTERFACE ${ARGN})
+    return()
+  endif()
+  add_library(${target} STATIC ${sources})
+  add_library(musicblast::${folder} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${folder})
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+                                              $<INSTALL_INTERFACE:include/musicblast>)
+  target_link_libraries(${target} ${ARGN})
+  musicblast_compile_options(${target})
+  file(GLOB resources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/resources/*
+                                        ${PROJECT_SOURCE_DIR}/${folder}/*/resources/*)
+  foreach(resource IN LISTS resources)
+    musicblast_embed(${target} ${resource})
+  endforeach()
+endfunction()

@@ -1,0 +1,16 @@
+// Sizes past which an input is refused. docs/inputs.md states them for users.
+#pragma once
+
+#include <cstddef>
+
+namespace musicblast::corpora::limits {
+
+inline constexpr std::size_t score_bytes = std::size_t{256} << 20;  ///< after unzipping
+inline constexpr std::size_t piece_notes = 2'000'000;               ///< after unfolding repeats
+inline constexpr int nesting = 256;
+inline constexpr double recording_s = 4 * 3600;
+inline constexpr double query_s = 600;
+inline constexpr std::size_t query_notes = 20'000;
+inline constexpr std::size_t upload_bytes = std::size_t{64} << 20;
+
+}  // namespace musicblast::corpora::limits

@@ -1,0 +1,22 @@
+find_package(Catch2 REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
+add_executable(musicblast_tests main.cpp ${sources})
+target_link_libraries(musicblast_tests PRIVATE musicblast::query Catch2::Catch2 rapidcheck TBB::tbb PkgConfig::libzip
+                                               PkgConfig::sndfile SQLite::SQLite3)
+target_compile_definitions(musicblast_tests PRIVATE MUSICBLAST_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+target_compile_options(musicblast_tests PRIVATE -O0) # the libraries do the work; this halves the time to build
+musicblast_compile_options(musicblast_tests)
+add_test(NAME unit COMMAND musicblast_tests)
+set_tests_properties(unit PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1 max_success=60")
+
+# End-to-end tests of the binary, one per file.
+find_program(MUSICBLAST_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
+foreach(script IN LISTS scripts)
+  get_filename_component(name ${script} NAME_WE)
+  add_test(NAME e2e.${name} COMMAND ${MUSICBLAST_PYTHON} -B -m unittest ${name}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/e2e)
+  set_tests_properties(e2e.${name} PROPERTIES ENVIRONMENT MUSICBLAST=$<TARGET_FILE:musicblast>)
+endforeach()
