@@ -1,0 +1,15 @@
+// Humdrum files with **kern spines.
+#pragma once
+
+#include <string_view>
+
+#include "corpora/read.hpp"
+
+namespace musicblast::corpora {
+
+/// A piece for each set of spines in decoded text. Each **kern spine is a part, from the rightmost down, unless *part
+/// joins several; its sub-spines are voices. An expansion list (*>[A,A,B]) decides the played order, or else the repeat
+/// signs do. A "{" starts a phrase.
+[[nodiscard]] Reading read_kern(std::string_view text);
+
+}  // namespace musicblast::corpora
