@@ -3,11 +3,14 @@
 
 namespace musicblast::app {
 
+Command notes_command();
+
 std::span<const Command> commands() {
   static const std::vector<Command> table = {
       // Searching
 
       // Analysing
+      notes_command(),
 
       // Transcribing
 

@@ -44,32 +44,35 @@ Sound guess(const corpora::PitchTrack& track, std::span<const corpora::Note> not
 
 }  // namespace
 
-Heard hear_query(const std::filesystem::path& path, std::optional<Sound> as) {
-  corpora::AudioReader reader(path, hearing_rate_hz, corpora::limits::query_s);
+Solo hear_solo(corpora::AudioReader& reader) {
   PitchTracker tracker;
   TapDetector detector;
   for (auto samples = reader.next(); !samples.empty(); samples = reader.next()) {
     tracker.push(samples);
     detector.push(samples);
   }
-  Heard heard{.track = tracker.finish().track,
-              .onsets_s = detector.onsets_s(),
-              .duration_s = reader.duration_s(),
-              .warnings = reader.warnings()};
-  const std::vector<corpora::Note> notes = sung_notes(heard.track);
-  const Sound guessed = guess(heard.track, notes, heard.onsets_s.size());
-  if (guessed == Sound::sung && (as != Sound::tapped || notes.size() >= fewest_taps)) {
-    heard.onsets_s.resize(notes.size());
-    std::ranges::transform(notes, heard.onsets_s.begin(), &corpora::Note::onset_s);
-  }
-  heard.sound = as.value_or(guessed);
-  if (heard.sound == Sound::tapped) {
-    if (heard.onsets_s.size() < fewest_taps)
+  TrackedVoice voice = tracker.finish();
+  Solo solo{.track = std::move(voice.track), .clarity = voice.clarity, .taps_s = detector.onsets_s()};
+  solo.notes = sung_notes(solo.track);
+  solo.sound = guess(solo.track, solo.notes, solo.taps_s.size());
+  return solo;
+}
+
+Heard hear_query(const std::filesystem::path& path, std::optional<Sound> as) {
+  corpora::AudioReader reader(path, hearing_rate_hz, corpora::limits::query_s);
+  Solo solo = hear_solo(reader);
+  Heard heard{.sound = as.value_or(solo.sound), .duration_s = reader.duration_s(), .warnings = reader.warnings()};
+  if (heard.sound == Sound::tapped && (solo.sound == Sound::tapped || solo.notes.size() < fewest_taps)) {
+    if (solo.taps_s.size() < fewest_taps)
       throw InputError("no rhythm heard; tap eight times or more, near the microphone");
-    heard.track = {};
-  } else if (notes.size() < fewest_notes) {
+    heard.onsets_s = std::move(solo.taps_s);
+    return heard;
+  }
+  if (solo.notes.size() < fewest_notes) {
     throw InputError("no melody heard; hum or sing for five seconds or more, near the microphone");
   }
+  for (const corpora::Note& note : solo.notes) heard.onsets_s.push_back(note.onset_s);
+  if (heard.sound == Sound::sung) heard.track = std::move(solo.track);
   return heard;
 }
 

@@ -5,12 +5,25 @@
 #include <optional>
 #include <vector>
 
-#include "corpora/error.hpp"
+#include "corpora/audio/audio_reader.hpp"
+#include "corpora/piece.hpp"
 #include "corpora/pitch_track.hpp"
 
 namespace musicblast::indexer {
 
 enum class Sound { sung, tapped };
+
+/// A recording, heard as if one person made it.
+struct Solo {
+  Sound sound = Sound::sung;  ///< a guess
+  corpora::PitchTrack track;
+  double clarity = 0;  ///< as in TrackedVoice
+  std::vector<corpora::Note> notes;
+  std::vector<double> taps_s;
+};
+
+/// Reads to the end. The reader's rate is `hearing_rate_hz`.
+[[nodiscard]] Solo hear_solo(corpora::AudioReader& reader);
 
 struct Heard {
   Sound sound = Sound::sung;
