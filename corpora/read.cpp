@@ -8,9 +8,13 @@
 #include <memory>
 #include <system_error>
 
+#include "corpora/abc/reader.hpp"
+#include "corpora/guido/reader.hpp"
 #include "corpora/kern/reader.hpp"
 #include "corpora/limits.hpp"
 #include "corpora/midi/reader.hpp"
+#include "corpora/musicxml/archive.hpp"
+#include "corpora/musicxml/reader.hpp"
 #include "corpora/text.hpp"
 #include "corpora/tracks.hpp"
 
@@ -96,6 +100,14 @@ Reading read_any(std::string_view bytes, Format format) {
   switch (format) {
     case Format::midi:
       return read_midi(bytes);
+    case Format::abc:
+      return read_abc(decode_text(bytes));
+    case Format::musicxml:
+      return read_musicxml(bytes);
+    case Format::mxl:
+      return read_musicxml(unpack_mxl(bytes));
+    case Format::guido:
+      return read_guido(decode_text(bytes));
     case Format::kern:
       return read_kern(decode_text(bytes));
     case Format::unknown:

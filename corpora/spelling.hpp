@@ -1,7 +1,10 @@
-// Note names, key signatures and the line of fifths.
+// Note names, the line of fifths, and signatures of key and time.
 #pragma once
 
+#include <optional>
 #include <string_view>
+
+#include "corpora/piece.hpp"
 
 namespace musicblast::corpora {
 
@@ -42,5 +45,20 @@ struct Spelling {
 [[nodiscard]] constexpr int key_alter(int key_fifths, char step) {
   return (key_fifths + 5 - Spelling{step, 0}.fifths() + 7 * 64) / 7 - 64;
 }
+
+/// A key such as "G", "Bb", "F#m", "e minor" or "D dorian". A lone lower-case letter is minor, as in German use.
+[[nodiscard]] std::optional<Key> parse_key(std::string_view text);
+
+/// What a mode's name (of which three letters count) adds to the fifths of the major key on the same tonic.
+[[nodiscard]] std::optional<int> mode_fifths(std::string_view name);
+
+/// "F#", "Bb".
+[[nodiscard]] std::string spelling_name(Spelling spelling);
+
+/// "Bb major", "F# minor".
+[[nodiscard]] std::string key_name(const Key& key);
+
+/// "6/8", "2+3/8", "C" or "C|".
+[[nodiscard]] std::optional<Metre> parse_metre(std::string_view text);
 
 }  // namespace musicblast::corpora

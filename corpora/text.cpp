@@ -98,17 +98,22 @@ std::string from_code_page(std::string_view bytes) {
   return convert(bytes, "WINDOWS-1252").text;
 }
 
-std::string to_utf8(std::string_view bytes) {
+std::string to_utf8(std::string_view bytes, std::string_view declared) {
   if (const std::string wide = wide_encoding(bytes); !wide.empty()) return convert(bytes, wide).text;
   if (std::ranges::none_of(bytes, is_high)) return std::string(bytes);
   std::string text = valid_utf8(bytes);
-  return text == bytes || bytes.starts_with("\uFEFF") ? text : from_code_page(bytes);
+  if (text == bytes || bytes.starts_with("\uFEFF")) return text;
+  if (const std::string name = lowercase(declared); !name.empty() && !name.starts_with("utf") && !contains(name, '/')) {
+    Converted result = convert(bytes, name == "iso-8859-1" ? "WINDOWS-1252" : name == "shift_jis" ? "CP932" : name);
+    if (result.clean) return std::move(result.text);
+  }
+  return from_code_page(bytes);
 }
 
 }  // namespace
 
-std::string decode_text(std::string_view bytes) {
-  std::string text = to_utf8(bytes);
+std::string decode_text(std::string_view bytes, std::string_view declared) {
+  std::string text = to_utf8(bytes, declared);
   if (contains(text, "\uFEFF")) text = replaced(text, "\uFEFF", "");  // joined files have a mark each
   if (contains(text, "\u00A0")) text = replaced(text, "\u00A0", " ");
   if (contains(text, '\r')) text = replaced(replaced(replaced(text, "\r\r\n", "\n"), "\r\n", "\n"), "\r", "\n");

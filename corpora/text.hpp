@@ -10,7 +10,8 @@
 namespace musicblast::corpora {
 
 /// Valid UTF-8 with "\n" line ends and no byte-order mark, from UTF-8, UTF-16, UTF-32 or a legacy code page.
-[[nodiscard]] std::string decode_text(std::string_view bytes);
+/// `declared` is the code page that the file names, if any. It is believed only for text that is not Unicode.
+[[nodiscard]] std::string decode_text(std::string_view bytes, std::string_view declared = {});
 
 [[nodiscard]] constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 [[nodiscard]] constexpr bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }

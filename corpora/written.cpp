@@ -36,11 +36,10 @@ std::vector<EndingRun> ending_runs(std::span<const WrittenBar> bars) {
   for (std::size_t i = 0; i < bars.size(); ++i) {
     if (bars[i].endings == 0) continue;
     EndingRun run{.end = end_of_endings(bars, i)};
-    for (std::size_t j = i; j < run.end; ++j) {
-      // An ending that closes with a repeat sign promises one more pass, even if no ending is written for it.
-      const int passes = static_cast<int>(std::bit_width(bars[j].endings)) + (bars[j].plays > 0 ? 1 : 0);
-      run.last_pass = std::max(run.last_pass, passes);
-    }
+    std::uint32_t all = 0;
+    for (std::size_t j = i; j < run.end; ++j) all |= bars[j].endings;
+    // A lone ending that closes with a repeat sign promises one more pass, though no ending is written for it.
+    run.last_pass = static_cast<int>(std::bit_width(all)) + (all == bars[i].endings && bars[run.end - 1].plays > 0);
     std::fill(runs.begin() + i, runs.begin() + run.end, run);
     i = run.end - 1;
   }
@@ -116,6 +115,10 @@ void check_size(std::size_t count) {
   if (count > limits::piece_notes) {
     throw InputError("more than 2,000,000 notes or bars in one piece, with its repeats; split it into shorter pieces");
   }
+}
+
+Quarters dotted(Quarters length, int dots) {
+  return dots == 0 ? length : length * (Quarters(2) - Quarters(1, 1 << std::min(dots, 8)));
 }
 
 void WrittenScore::add(Note note, bool tied) {

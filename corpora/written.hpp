@@ -55,6 +55,9 @@ struct WrittenScore {
 /// first), and sorts the notes. A grace note sounds briefly, just before its place.
 void set_seconds(Piece& piece);
 
+/// `length` with so many dots after it.
+[[nodiscard]] Quarters dotted(Quarters length, int dots);
+
 /// Throws InputError if a piece of so many notes or bars is past the limit.
 void check_size(std::size_t count);
 

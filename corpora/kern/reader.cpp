@@ -62,7 +62,7 @@ Token parse_token(std::string_view text) {
     if (to_lower(c) == 'w') note.ornament = Ornament::mordent;
     if (c == 'S' || c == '$') note.ornament = Ornament::turn;
   }
-  if (token.length && dots > 0) *token.length *= Quarters(2) - Quarters(1, 1 << std::min(dots, 8));
+  if (token.length) token.length = dotted(*token.length, dots);
   note.alter = static_cast<std::int8_t>(std::clamp(alter, -3, 3));
   if (note.step != 0) note.pitch = pitch_of(note.step, note.alter, octave);
   return token;

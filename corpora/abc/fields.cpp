@@ -1,0 +1,173 @@
+#include "corpora/abc/fields.hpp"
+
+#include <vector>
+
+#include "corpora/error.hpp"
+#include "corpora/limits.hpp"
+#include "corpora/spelling.hpp"
+#include "corpora/text.hpp"
+#include "corpora/written.hpp"
+
+namespace musicblast::corpora::abc {
+namespace {
+
+int small_integer(std::string_view text, double most) {
+  return static_cast<int>(std::clamp(parse_number(text).value_or(0), -most, most));
+}
+
+/// Accidentals such as "^f_b", which amend a key signature.
+void amend(std::string_view word, std::array<int, 7>& alters) {
+  int alter = 0;
+  for (const char c : word) {
+    alter = std::clamp(alter + (c == '^') - (c == '_'), -2, 2);
+    if (to_upper(c) < 'A' || to_upper(c) > 'G') continue;
+    alters[to_upper(c) - 'A'] = alter;
+    alter = 0;
+  }
+}
+
+struct Accent {
+  char sign;
+  std::string_view plain;
+  std::string_view accented;  ///< two bytes for each plain letter
+};
+
+constexpr std::array<Accent, 9> accents{{
+    {'\'', "aeiouyAEIOUY", "áéíóúýÁÉÍÓÚÝ"},
+    {'`', "aeiouAEIOU", "àèìòùÀÈÌÒÙ"},
+    {'^', "aeiouAEIOU", "âêîôûÂÊÎÔÛ"},
+    {'"', "aeiouyAEIOU", "äëïöüÿÄËÏÖÜ"},
+    {'~', "anoANO", "ãñõÃÑÕ"},
+    {'c', "cC", "çÇ"},
+    {'/', "oO", "øØ"},
+    {'a', "ae", "åæ"},
+    {'s', "s", "ß"},
+}};
+
+}  // namespace
+
+bool Setting::set_clef(std::string_view word) {
+  Cursor in(word);
+  if (in.accept("transpose=")) {
+    transpose = small_integer(in.rest(), 48);
+  } else if (in.accept("octave=")) {
+    octaves = small_integer(in.rest(), 4);
+  } else if (in.accept("clef=") || word.starts_with("treble") || word.starts_with("bass") || word.starts_with("alto") ||
+             word.starts_with("tenor") || word == "perc") {
+    clef_octaves = word.ends_with("+8") - word.ends_with("-8");
+    percussion = in.rest() == "perc";
+  } else {
+    return contains(word, '=') && !word.starts_with('=');
+  }
+  return true;
+}
+
+bool Setting::set_key(std::string_view value) {
+  Cursor in(trimmed(value));
+  bool named = true;
+  if (in.done() || in.accept("none")) {
+    key = {};
+  } else if (in.accept("HP") || in.accept("Hp")) {  // the Highland pipes' scale
+    key = {{}, 2};
+  } else if (const char step = to_upper(in.peek()); step >= 'A' && step <= 'G' && !in.rest().starts_with("bass") &&
+                                                    !in.rest().starts_with("alto") && !in.rest().starts_with("clef")) {
+    in.skip();
+    const int alter = in.accept('#') || in.accept("♯") ? 1 : in.accept('b') || in.accept("♭") ? -1 : 0;
+    in.skip_spaces();
+    Cursor after_mode = in;
+    const std::string_view name = after_mode.take_while(is_letter);
+    const std::optional<int> mode =
+        after_mode.peek() == '=' && name.size() == 1 && name != "m" ? std::nullopt : mode_fifths(name);
+    if (mode) in = after_mode;
+    key = {{}, Spelling{step, alter}.fifths() + mode.value_or(0), mode == -3};
+  } else {
+    named = false;
+  }
+  if (named) {
+    for (char step = 'A'; step <= 'G'; ++step) alters[step - 'A'] = key_alter(key.fifths, step);
+    if (std::abs(key.fifths) > 7) key.fifths -= key.fifths > 0 ? 12 : -12;
+  }
+  bool understood = true;
+  for (const std::string_view word : split(in.rest())) {
+    if (word == "exp") {
+      alters = {};
+    } else if (contains("^_=", word.front())) {
+      amend(word, alters);
+    } else if (!set_clef(word)) {
+      understood = false;
+    }
+  }
+  return named || understood;
+}
+
+std::optional<Quarters> parse_unit(std::string_view value) {
+  Cursor in(trimmed(value));
+  const int numerator = in.take_integer(0);
+  const int denominator = in.accept('/') ? in.take_integer(0) : 1;
+  if (numerator == 0 || denominator == 0) return std::nullopt;
+  return Quarters(4 * std::int64_t{numerator}, denominator);
+}
+
+std::optional<double> parse_tempo(std::string_view value, Quarters unit) {
+  std::string bare;
+  for (Cursor in(value); !in.done(); in.take_until('"')) bare += in.take_until('"');
+  const std::size_t equals = bare.find('=');
+  double beat = 0;
+  if (equals != std::string::npos) {
+    for (const auto term : split(std::string_view(bare).substr(0, equals)))
+      beat += parse_unit(term).value_or(0).value();
+  }
+  Cursor rate(trimmed(std::string_view(bare).substr(equals + 1)));
+  const double tempo = parse_number(rate.take_until(' ')).value_or(0) * (beat > 0 ? beat : unit.value());
+  return tempo >= 1 && tempo < 1e4 ? std::optional(tempo) : std::nullopt;
+}
+
+std::string expand_parts(std::string_view value) {
+  std::string order;
+  std::vector<std::size_t> open;
+  std::size_t last = 0;  // where the term that a number would repeat starts
+  for (Cursor in(value); !in.done();) {
+    if (is_digit(in.peek())) {
+      const std::string term = order.substr(last);
+      const int times = in.take_integer(1);
+      check_size(order.size() + term.size() * times);
+      for (int i = 1; i < times && !term.empty(); ++i) order += term;
+      continue;
+    }
+    const char c = in.take();
+    if (c >= 'A' && c <= 'Z') {
+      last = order.size();
+      order += c;
+    } else if (c == '(') {
+      open.push_back(order.size());
+      if (open.size() > limits::nesting) throw InputError("the parts in P: nest more than 256 deep");
+    } else if (c == ')' && !open.empty()) {
+      last = open.back();
+      open.pop_back();
+    } else if (c != '.' && !is_space(c)) {
+      return {};
+    }
+  }
+  return order;
+}
+
+std::string plain_text(std::string_view value) {
+  std::string text;
+  for (Cursor in(trimmed(value)); !in.done();) {
+    if (in.accept("&amp;") || in.accept("\\&")) {
+      text += '&';
+    } else if (in.accept("\\%")) {
+      text += '%';
+    } else if (const auto* accent =
+                   in.peek() == '\\' ? std::ranges::find(accents, in.peek(1), &Accent::sign) : accents.end();
+               accent != accents.end() && contains(accent->plain, in.peek(2))) {
+      text += accent->accented.substr(2 * accent->plain.find(in.peek(2)), 2);
+      in.skip(3);
+    } else {
+      text += in.take();
+    }
+  }
+  return text;
+}
+
+}  // namespace musicblast::corpora::abc

@@ -1,0 +1,14 @@
+// GUIDO music notation (.gmn).
+#pragma once
+
+#include <string_view>
+
+#include "corpora/read.hpp"
+
+namespace musicblast::corpora {
+
+/// One piece from decoded text. Each staff is a part, and its sequences are its voices. Tags that only concern the
+/// drawing are passed over.
+[[nodiscard]] Reading read_guido(std::string_view text);
+
+}  // namespace musicblast::corpora
