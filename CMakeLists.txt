@@ -17,7 +17,7 @@ include(cmake/Library.cmake)
 # One library per folder, so that the linker holds the arrows of docs/architecture.md.
 musicblast_library(corpora PUBLIC fmt::fmt
                    PRIVATE pugixml::pugixml PkgConfig::libzip PkgConfig::uchardet PkgConfig::sndfile PkgConfig::soxr)
-musicblast_library(blast PRIVATE PkgConfig::libhwy TBB::tbb)
+musicblast_library(blast PRIVATE PkgConfig::libhwy PkgConfig::libxxhash TBB::tbb)
 musicblast_library(store PUBLIC musicblast::corpora musicblast::blast PRIVATE SQLite::SQLite3 PkgConfig::libxxhash)
 musicblast_library(indexer PUBLIC musicblast::store
                    PRIVATE TBB::tbb PkgConfig::libhwy PkgConfig::kissfft-float PkgConfig::libxxhash)

@@ -1,0 +1,19 @@
+#include "blast/bank.hpp"
+
+#include <xxhash.h>
+
+namespace musicblast::blast {
+
+std::uint64_t hash_of(MelodyView melody) { return XXH3_64bits(melody.data(), melody.size_bytes()); }
+
+void Bank::add(MelodyView melody, Origin origin) {
+  entries_.push_back({tones_.size(), static_cast<std::uint32_t>(melody.size()), origin, hash_of(melody)});
+  tones_.insert(tones_.end(), melody.begin(), melody.end());
+}
+
+void Bank::reserve(std::size_t melodies, std::size_t notes) {
+  entries_.reserve(melodies);
+  tones_.reserve(notes);
+}
+
+}  // namespace musicblast::blast

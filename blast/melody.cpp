@@ -1,0 +1,56 @@
+#include "blast/melody.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace musicblast::blast {
+namespace {
+
+/// The ratio class, shifted into place, of each difference of two span codes.
+const std::array<Step, 511> ratio_bits = [] {
+  std::array<Step, 511> bits{};
+  for (int d = -255; d <= 255; ++d) bits[d + 255] = ratio_class(static_cast<float>(d) / Tone::codes_per_octave) << 4;
+  return bits;
+}();
+
+}  // namespace
+
+const std::array<float, 256> Tone::lengths = [] {
+  std::array<float, 256> table{};
+  for (int span = 0; span < 256; ++span)
+    table[span] = std::exp2(Tone{0, static_cast<std::uint8_t>(span)}.log2_length());
+  return table;
+}();
+
+Tone make_tone(int pitch, double length, bool starts_phrase) {
+  const double span = Tone::usual_span + Tone::codes_per_octave * std::log2(length > 1e-9 ? length : 1e-9);
+  return {static_cast<std::uint8_t>(std::clamp(pitch, 0, 127) | (starts_phrase ? 0x80 : 0)),
+          static_cast<std::uint8_t>(std::lround(std::clamp(span, 0.0, 255.0)))};
+}
+
+Melody without_repeats(MelodyView melody) {
+  Melody result;
+  for (std::size_t first = 0, next = 0; first < melody.size(); first = next) {
+    double length = 0;
+    for (; next < melody.size() && melody[next].pitch() == melody[first].pitch(); ++next)
+      length += melody[next].length();
+    result.push_back(make_tone(melody[first].pitch(), length, melody[first].starts_phrase()));
+  }
+  return result;
+}
+
+int ratio_class(float log2_ratio) {
+  int found = 0;
+  while (found < 14 && log2_ratio > (class_log2_ratios[found] + class_log2_ratios[found + 1]) / 2) ++found;
+  return found;
+}
+
+void steps_of(MelodyView melody, std::vector<Step>& steps) {
+  steps.resize(melody.empty() ? 0 : melody.size() - 1);
+  for (std::size_t k = 0; k < steps.size(); ++k) {
+    const int ratio = k == 0 ? no_ratio_class << 4 : ratio_bits[melody[k].span - melody[k - 1].span + 255];
+    steps[k] = static_cast<Step>(ratio | interval_class(melody[k + 1].pitch() - melody[k].pitch()));
+  }
+}
+
+}  // namespace musicblast::blast

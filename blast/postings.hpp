@@ -1,0 +1,87 @@
+// The inverted index: for each word of four steps, the addresses at which it stands.
+//
+// Every note of a collection has an address. A melody's notes have consecutive ones, and melodies lie far enough apart
+// that no diagonal of one reaches another. A volume holds the postings of one range of addresses.
+//
+// A list of postings is a run of blocks. A block is a byte with its count (1 to 128), a byte with a width in bits, and
+// that many differences of addresses, packed from the lowest bit up. The first is counted from the volume's start.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "blast/melody.hpp"
+
+namespace musicblast::blast {
+
+using Address = std::int64_t;
+
+/// Four interval classes, then five bits for whether each of the three inner notes is shorter, as long or longer than
+/// the one before. All rhythms of one run of intervals are neighbours, so that a query without rhythm reads a range.
+using Word = std::uint32_t;
+
+inline constexpr int word_steps = 4;
+inline constexpr int word_rhythm_bits = 5;
+inline constexpr int word_bits = 4 * word_steps + word_rhythm_bits;
+inline constexpr Word word_rhythms = 27;
+inline constexpr Address volume_addresses = Address{1} << 23;  ///< exceeded only by the melody that ends a volume
+
+/// 0, 1 or 2: shorter, about as long, longer.
+[[nodiscard]] constexpr Word coarse_ratio(int ratio) {
+  return ratio < even_class - 1 ? 0 : ratio > even_class + 1 ? 2 : 1;
+}
+
+[[nodiscard]] constexpr Word word_at(const Step* steps) {
+  Word intervals = interval_of(steps[0]);
+  Word rhythm = 0;
+  for (int k = 1; k < word_steps; ++k) {
+    intervals = intervals << 4 | interval_of(steps[k]);
+    rhythm = rhythm * 3 + coarse_ratio(ratio_of(steps[k]));
+  }
+  return intervals << word_rhythm_bits | rhythm;
+}
+
+/// The addresses that a melody takes: a margin, in which its earliest diagonals start, then its notes, rounded up.
+inline constexpr Address address_margin = 32;
+[[nodiscard]] constexpr Address addresses_for(std::size_t notes) {
+  return address_margin + (static_cast<Address>(notes) + 7) / 8 * 8;
+}
+
+struct AddressRange {
+  Address begin = 0;
+  Address end = 0;
+
+  [[nodiscard]] Address size() const { return end - begin; }
+};
+
+/// Makes the postings of one volume.
+class VolumeBuilder {
+ public:
+  explicit VolumeBuilder(Address begin) : begin_(begin) {}
+
+  /// `address` is where the melody's margin starts. Addresses must rise.
+  void add(Address address, MelodyView melody);
+
+  /// Calls `take` with each word's list, in the order of the words.
+  void finish(const std::function<void(Word, std::string_view)>& take) const;
+
+ private:
+  struct Posting {
+    Word word;
+    std::uint32_t offset;
+  };
+  Address begin_;
+  std::vector<Posting> postings_;
+  std::vector<Step> steps_;
+};
+
+[[nodiscard]] std::string pack_postings(std::span<const std::uint32_t> offsets);
+
+/// Appends the list's offsets to `offsets`. Of a damaged list, what can be read.
+void unpack_postings(std::string_view list, std::vector<std::uint32_t>& offsets);
+
+}  // namespace musicblast::blast

@@ -1,0 +1,50 @@
+#include "store/blobs.hpp"
+
+#include "blast/sample.hpp"
+
+namespace musicblast::store {
+
+blast::Bank read_sample(Connection& connection) {
+  blast::Bank bank;
+  Rows row = connection.query("SELECT melodies FROM sample");
+  std::string_view rest = row.next() ? row.bytes(0) : "";
+  bank.reserve(blast::Sample::capacity, rest.size() / sizeof(blast::Tone));
+  while (!rest.empty()) {
+    const std::string_view melody = rest.substr(1, static_cast<std::uint8_t>(rest[0]) * sizeof(blast::Tone));
+    bank.add(melody_in(melody), {static_cast<std::int64_t>(bank.size())});
+    rest.remove_prefix(1 + melody.size());
+  }
+  return bank;
+}
+
+void write_sample(Connection& connection, const blast::Bank& melodies) {
+  static_assert(blast::Sample::opening_notes < 256);
+  std::string bytes;
+  for (std::size_t k = 0; k < melodies.size(); ++k) {
+    bytes += static_cast<char>(melodies[k].size());
+    bytes += blob_of(melodies[k]).bytes;
+  }
+  connection.run("REPLACE INTO sample (rowid, melodies) VALUES (1, ?)", Blob{bytes});
+}
+
+std::vector<blast::AddressRange> read_volumes(Connection& connection) {
+  std::vector<blast::AddressRange> volumes;
+  for (Rows rows = connection.query("SELECT first_address, end_address FROM volumes ORDER BY 1"); rows.next();) {
+    volumes.push_back({rows.integer(0), rows.integer(1)});
+    if (volumes.back().begin < 0 || volumes.back().size() < 0 || volumes.back().size() > 2 * blast::volume_addresses) {
+      connection.fail("the index is damaged; 'musicblast check --repair' rebuilds it");
+    }
+  }
+  return volumes;
+}
+
+void build_postings(Connection& connection, blast::AddressRange range,
+                    const std::function<void(blast::Word, std::string_view)>& take) {
+  blast::VolumeBuilder builder(range.begin);
+  Rows rows = connection.query("SELECT address, melody FROM lines WHERE address >= ? AND address < ? AND NOT drums",
+                               range.begin, range.end);
+  while (rows.next()) builder.add(rows.integer(0), melody_in(rows.bytes(1)));
+  builder.finish(take);
+}
+
+}  // namespace musicblast::store

@@ -1,0 +1,85 @@
+// One database file, and reading the pieces in it. Writing is store/writer.hpp, searching store/snapshot.hpp.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "store/record.hpp"
+#include "store/sqlite.hpp"
+
+namespace musicblast::store {
+
+using PieceId = std::int64_t;
+
+struct PieceSummary {
+  PieceId id = 0;
+  std::string source;  ///< the file's absolute path when it was indexed
+  int number = 1;      ///< within that file
+  std::string title;
+  std::string composer;
+  std::string metre;
+  std::size_t notes = 0;
+};
+
+/// Which pieces are wanted. An empty field lets all through.
+struct Filter {
+  std::string title;     ///< words, or starts of words, in any order; case and accents do not matter
+  std::string composer;  ///< the same
+  std::string words;     ///< the same, in either
+  std::string metre;     ///< such as "6/8"
+  std::string folder;    ///< the pieces of files below it
+
+  [[nodiscard]] bool empty() const { return *this == Filter(); }
+  bool operator==(const Filter&) const = default;
+};
+
+struct Totals {
+  std::int64_t generation = 0;  ///< rises with each change of the pieces
+  std::int64_t end_address = 0;
+  std::int64_t pieces = 0;
+  std::int64_t notes = 0;
+  std::int64_t lines = 0;
+  std::int64_t line_notes = 0;
+};
+
+/// Serves one thread at a time. Any number may read a file while one writes it.
+class Database {
+ public:
+  enum class Access { read, write, create };
+
+  /// Throws StoreError, and then has changed nothing.
+  explicit Database(const std::filesystem::path& path, Access access = Access::read);
+
+  [[nodiscard]] Connection& connection() { return *connection_; }
+  [[nodiscard]] const std::filesystem::path& path() const { return connection_->path(); }
+
+  [[nodiscard]] Totals totals();
+  [[nodiscard]] std::int64_t file_count();
+  /// The commonest metres with their numbers of pieces.
+  [[nodiscard]] std::vector<std::pair<std::string, std::int64_t>> metres(int most);
+
+  /// In the order of their sources and numbers, whatever the order of indexing was.
+  [[nodiscard]] std::vector<PieceId> find(const Filter& filter = {});
+  [[nodiscard]] std::optional<PieceSummary> summary(PieceId id);
+  /// Throws StoreError if the piece is missing or damaged.
+  [[nodiscard]] Record record(PieceId id);
+  /// Visits every piece in the order of find(), all as of one moment.
+  void for_each(const std::function<void(const PieceSummary&, Record&&)>& visit);
+
+  /// The content hash with which the file was indexed.
+  [[nodiscard]] std::optional<std::int64_t> hash_of(const std::string& source);
+  /// The indexed files that are `path` or lie below it.
+  [[nodiscard]] std::vector<std::string> sources_under(const std::filesystem::path& path);
+
+ private:
+  std::unique_ptr<Connection> connection_;
+};
+
+/// The name under which a file is indexed: absolute, with no "." or "..".
+[[nodiscard]] std::string source_name(const std::filesystem::path& path);
+
+}  // namespace musicblast::store

@@ -1,0 +1,98 @@
+#include "store/schema.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+
+namespace musicblast::store {
+namespace {
+
+constexpr std::int64_t application_id = 0x6D426C61;  // "mBla"
+
+// Entry N leads from format N to N + 1. A released entry is never edited: a change of format is a new entry.
+constexpr std::array migrations = {R"sql(
+CREATE TABLE files (
+  id INTEGER PRIMARY KEY,
+  path BLOB NOT NULL UNIQUE,  -- absolute; bytes, since a name need not be UTF-8
+  hash INTEGER NOT NULL       -- XXH3 of the content
+);
+CREATE INDEX files_by_hash ON files (hash);
+
+CREATE TABLE pieces (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  file INTEGER NOT NULL,
+  number INTEGER NOT NULL,    -- within the file, from 1
+  title TEXT NOT NULL,
+  composer TEXT NOT NULL,
+  metre TEXT NOT NULL,
+  notes INTEGER NOT NULL,
+  first_address INTEGER NOT NULL,  -- the range of its rows in `lines`
+  end_address INTEGER NOT NULL,
+  checksum INTEGER NOT NULL,  -- XXH3 of `content`
+  content BLOB NOT NULL       -- store/codec.hpp
+);
+CREATE INDEX pieces_by_file ON pieces (file);
+
+-- From here to `state`, everything is derived from `pieces`.
+CREATE VIRTUAL TABLE words USING fts5 (
+  title, composer, content = pieces, content_rowid = id, columnsize = 0, tokenize = 'unicode61 remove_diacritics 2'
+);
+
+CREATE TABLE lines (
+  address INTEGER PRIMARY KEY,
+  piece INTEGER NOT NULL,
+  number INTEGER NOT NULL,    -- within the piece, from 0
+  drums INTEGER NOT NULL,
+  melody BLOB NOT NULL        -- blast/melody.hpp
+);
+
+CREATE TABLE volumes (first_address INTEGER PRIMARY KEY, end_address INTEGER NOT NULL);
+
+CREATE TABLE postings (
+  key INTEGER PRIMARY KEY,    -- the volume's first address, then the word
+  list BLOB NOT NULL          -- blast/postings.hpp
+);
+
+-- Addresses of removed lines, to which postings still point.
+CREATE TABLE holes (first_address INTEGER PRIMARY KEY, end_address INTEGER NOT NULL);
+
+CREATE TABLE sample (melodies BLOB NOT NULL);
+
+CREATE TABLE state (
+  generation INTEGER NOT NULL,  -- rises with each change of the pieces
+  end_address INTEGER NOT NULL,
+  pieces INTEGER NOT NULL,
+  notes INTEGER NOT NULL,
+  lines INTEGER NOT NULL,
+  line_notes INTEGER NOT NULL
+);
+INSERT INTO state VALUES (0, 0, 0, 0, 0, 0);
+)sql"};
+
+}  // namespace
+
+int current_format() { return static_cast<int>(migrations.size()); }
+
+int format_of(Connection& connection) {
+  const std::int64_t id = connection.integer("PRAGMA application_id");
+  const std::int64_t format = connection.integer("PRAGMA user_version");
+  if (id == 0 && format == 0 && connection.integer("SELECT count(*) FROM sqlite_schema") == 0) return 0;
+  if (id != application_id || format < 1)
+    connection.fail("this is another program's SQLite file, not a musicblast database");
+  if (format > current_format()) {
+    connection.fail(
+        fmt::format("a newer musicblast wrote this database (format {}; this one reads up to {}); upgrade to open it",
+                    format, current_format()));
+  }
+  return static_cast<int>(format);
+}
+
+void migrate(Connection& connection) {
+  Transaction transaction(connection);
+  for (int format = format_of(connection); format < current_format(); ++format) connection.script(migrations[format]);
+  connection.script(
+      fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}", application_id, current_format()));
+  transaction.commit();
+}
+
+}  // namespace musicblast::store

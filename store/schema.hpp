@@ -1,0 +1,17 @@
+// The tables, and the migrations that lead to them. docs/database.md describes the format.
+#pragma once
+
+#include "store/sqlite.hpp"
+
+namespace musicblast::store {
+
+/// The format that this version writes.
+[[nodiscard]] int current_format();
+
+/// The database's format; 0 for an empty file. Throws if it is somebody else's, or of a newer version.
+[[nodiscard]] int format_of(Connection& connection);
+
+/// Brings the database to the current format, in one transaction.
+void migrate(Connection& connection);
+
+}  // namespace musicblast::store

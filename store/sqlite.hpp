@@ -1,0 +1,131 @@
+// SQLite's connections, statements and transactions as C++ objects. Every failure becomes a StoreError that names the
+// file and the cause. One connection serves one thread at a time.
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+
+#include "corpora/error.hpp"
+
+struct sqlite3;
+struct sqlite3_stmt;
+
+namespace musicblast::store {
+
+/// A database cannot be opened, read or written. What was committed before is untouched.
+class StoreError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// Bytes to bind as a blob; plain strings are bound as text.
+struct Blob {
+  std::string_view bytes;
+};
+
+class Connection;
+
+/// One run of a statement, which is reset when this goes.
+class Rows {
+ public:
+  Rows(const Connection& connection, sqlite3_stmt* statement) : connection_(connection), statement_(statement) {}
+  Rows(Rows&& other) noexcept;
+  Rows& operator=(Rows&&) = delete;
+  ~Rows();
+
+  /// Moves to the next row; false after the last.
+  [[nodiscard]] bool next();
+
+  [[nodiscard]] std::int64_t integer(int column) const;
+  [[nodiscard]] double real(int column) const;
+  /// Text or a blob; valid until next().
+  [[nodiscard]] std::string_view bytes(int column) const;
+  [[nodiscard]] std::string text(int column) const { return std::string(bytes(column)); }
+
+  void bind(int index, std::integral auto value) { bind_integer(index, static_cast<std::int64_t>(value)); }
+  void bind(int index, double value);
+  void bind(int index, std::string_view text);
+  void bind(int index, Blob blob);
+
+ private:
+  void bind_integer(int index, std::int64_t value);
+
+  const Connection& connection_;
+  sqlite3_stmt* statement_;
+};
+
+class Connection {
+ public:
+  /// `flags` and `uri_options` are those of sqlite3_open_v2().
+  Connection(std::filesystem::path path, int flags, std::string_view uri_options = {});
+  Connection(const Connection&) = delete;
+  Connection& operator=(const Connection&) = delete;
+  ~Connection();
+
+  /// Starts one statement with `values` bound to its parameters. `sql` must be a literal: it is prepared once and
+  /// remembered by its address, so one statement cannot be running twice at a time.
+  template <class... Values>
+  [[nodiscard]] Rows query(const char* sql, const Values&... values) {
+    Rows rows(*this, prepared(sql));
+    [[maybe_unused]] int index = 0;
+    (rows.bind(++index, values), ...);
+    return rows;
+  }
+
+  /// Runs one statement to its end.
+  template <class... Values>
+  void run(const char* sql, const Values&... values) {
+    for (Rows rows = query(sql, values...); rows.next();) {
+    }
+  }
+
+  /// The first column of the first row; 0 if there is none.
+  template <class... Values>
+  [[nodiscard]] std::int64_t integer(const char* sql, const Values&... values) {
+    Rows rows = query(sql, values...);
+    return rows.next() ? rows.integer(0) : 0;
+  }
+
+  /// Runs several statements without parameters.
+  void script(const std::string& sql);
+
+  [[nodiscard]] std::int64_t last_id() const;
+  /// How many rows the last statement changed.
+  [[nodiscard]] std::int64_t changes() const;
+  [[nodiscard]] bool in_transaction() const;
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+  /// Throws the error that SQLite last reported.
+  [[noreturn]] void fail() const;
+  [[noreturn]] void fail(std::string_view cause) const;
+
+ private:
+  sqlite3_stmt* prepared(const char* sql);
+
+  std::filesystem::path path_;
+  sqlite3* handle_ = nullptr;
+  std::unordered_map<const char*, sqlite3_stmt*> statements_;
+};
+
+/// Rolled back unless committed. A reading one sees the database as it was at its first read.
+class Transaction {
+ public:
+  enum Mode { reading, writing };
+
+  explicit Transaction(Connection& connection, Mode mode = writing);
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+  ~Transaction();
+
+  void commit();
+
+ private:
+  Connection& connection_;
+  bool open_ = true;
+};
+
+}  // namespace musicblast::store

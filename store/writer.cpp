@@ -1,0 +1,202 @@
+#include "store/writer.hpp"
+
+#include <chrono>
+
+#include "store/blobs.hpp"
+#include "store/codec.hpp"
+
+namespace musicblast::store {
+namespace {
+
+constexpr std::size_t batch_bytes = std::size_t{16} << 20;
+constexpr std::int64_t batch_ms = 2000;
+
+std::int64_t now_ms() {
+  return std::chrono::duration_cast<std::chrono::milliseconds>(std::chrono::steady_clock::now().time_since_epoch())
+      .count();
+}
+
+}  // namespace
+
+Writer::Writer(Database& database) : database_(database), sql_(database.connection()) { begin(); }
+
+// The state is read anew each time, since another writer may have had its turn between two transactions.
+void Writer::begin() {
+  transaction_.emplace(sql_);
+  totals_ = database_.totals();
+  posted_end_ = sql_.integer("SELECT max(end_address) FROM volumes");
+  sample_ = {};
+  const blast::Bank sampled = read_sample(sql_);
+  for (std::size_t k = 0; k < sampled.size(); ++k) sample_.offer(sampled[k]);
+  changed_ = sample_changed_ = sample_lost_member_ = false;
+  pending_bytes_ = 0;
+  began_ms_ = now_ms();
+}
+
+void Writer::commit() {
+  if (sample_lost_member_) {
+    sample_ = {};
+    for (Rows rows = sql_.query("SELECT melody FROM lines WHERE NOT drums"); rows.next();) {
+      sample_.offer(melody_in(rows.bytes(0)));
+    }
+  }
+  if (sample_changed_ || sample_lost_member_) write_sample(sql_, sample_.melodies());
+  if (changed_) {
+    sql_.run(
+        "UPDATE state SET generation = generation + 1, end_address = ?, pieces = ?, notes = ?, lines = ?, line_notes = "
+        "?",
+        totals_.end_address, totals_.pieces, totals_.notes, totals_.lines, totals_.line_notes);
+  }
+  transaction_->commit();
+}
+
+void Writer::commit_if_due() {
+  if (!changed_ || (pending_bytes_ < batch_bytes && now_ms() - began_ms_ < batch_ms)) return;
+  commit();
+  begin();
+}
+
+void Writer::finish() {
+  tidy_volumes();
+  commit();
+}
+
+void Writer::put(const PackedFile& file) {
+  remove(file.source);
+  sql_.run("INSERT INTO files (path, hash) VALUES (?, ?)", Blob{file.source}, file.hash);
+  const std::int64_t file_id = sql_.last_id();
+  int number = 0;
+  for (const PackedRecord& record : file.records) {
+    blast::Address end = totals_.end_address;
+    for (const auto& line : record.lines) end += blast::addresses_for(line.melody.size());
+    sql_.run(
+        R"(INSERT INTO pieces (file, number, title, composer, metre, notes, first_address, end_address, checksum, content)
+                VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?))",
+        file_id, ++number, record.title, record.composer, record.metre, record.notes, totals_.end_address, end,
+        checksum(record.content), Blob{record.content});
+    const PieceId id = sql_.last_id();
+    sql_.run("INSERT INTO words (rowid, title, composer) VALUES (?, ?, ?)", id, record.title, record.composer);
+    add_lines(id, record);
+    pending_bytes_ += record.content.size();
+  }
+  changed_ = true;
+}
+
+blast::AddressRange Writer::add_lines(PieceId piece, const PackedRecord& record) {
+  const blast::Address first = totals_.end_address;
+  int number = 0;
+  for (const auto& [melody, drums] : record.lines) {
+    sql_.run("INSERT INTO lines VALUES (?, ?, ?, ?, ?)", totals_.end_address, piece, number++, drums, blob_of(melody));
+    if (!drums && sample_.offer(melody)) sample_changed_ = true;
+    totals_.end_address += blast::addresses_for(melody.size());
+    totals_.lines += 1;
+    totals_.line_notes += std::ssize(melody);
+    if (totals_.end_address - posted_end_ >= blast::volume_addresses) write_volume({posted_end_, totals_.end_address});
+  }
+  totals_.pieces += 1;
+  totals_.notes += static_cast<std::int64_t>(record.notes);
+  return {first, totals_.end_address};
+}
+
+std::size_t Writer::remove(const std::string& source) {
+  const std::int64_t file = sql_.integer("SELECT id FROM files WHERE path = ?", Blob{source});
+  if (file == 0) return 0;
+  std::size_t removed = 0;
+  for (Rows rows =
+           sql_.query("SELECT id, title, composer, notes, first_address, end_address FROM pieces WHERE file = ?", file);
+       rows.next(); ++removed) {
+    sql_.run("INSERT INTO words (words, rowid, title, composer) VALUES ('delete', ?, ?, ?)", rows.integer(0),
+             rows.bytes(1), rows.bytes(2));
+    totals_.pieces -= 1;
+    totals_.notes -= rows.integer(3);
+    forget_lines({rows.integer(4), rows.integer(5)});
+  }
+  sql_.run("DELETE FROM pieces WHERE file = ?", file);
+  sql_.run("DELETE FROM files WHERE id = ?", file);
+  changed_ = true;
+  return removed;
+}
+
+void Writer::forget_lines(blast::AddressRange range) {
+  for (Rows rows =
+           sql_.query("SELECT address, melody FROM lines WHERE address >= ? AND address < ?", range.begin, range.end);
+       rows.next();) {
+    const blast::MelodyView melody = melody_in(rows.bytes(1));
+    totals_.lines -= 1;
+    totals_.line_notes -= std::ssize(melody);
+    sample_lost_member_ = sample_lost_member_ || sample_.holds(melody);
+    sql_.run("INSERT INTO holes VALUES (?, ?)", rows.integer(0), rows.integer(0) + blast::addresses_for(melody.size()));
+  }
+  sql_.run("DELETE FROM lines WHERE address >= ? AND address < ?", range.begin, range.end);
+}
+
+std::optional<std::string> Writer::duplicate_of(const PackedFile& file) {
+  Rows row = sql_.query("SELECT path FROM files WHERE hash = ? AND path != ? LIMIT 1", file.hash, Blob{file.source});
+  return row.next() ? std::optional(row.text(0)) : std::nullopt;
+}
+
+void Writer::write_volume(blast::AddressRange range) {
+  sql_.run("DELETE FROM postings WHERE key >= ? AND key < ?", postings_key(range.begin, 0), postings_key(range.end, 0));
+  sql_.run("DELETE FROM volumes WHERE first_address >= ? AND first_address < ?", range.begin, range.end);
+  sql_.run("DELETE FROM holes WHERE first_address >= ? AND first_address < ?", range.begin, range.end);
+  sql_.run("INSERT INTO volumes VALUES (?, ?)", range.begin, range.end);
+  build_postings(sql_, range, [&](blast::Word word, std::string_view list) {
+    sql_.run("INSERT INTO postings VALUES (?, ?)", postings_key(range.begin, word), Blob{list});
+  });
+  posted_end_ = std::max(posted_end_, range.end);
+}
+
+// The new lines take in the small volumes before them, as the digits of a binary counter do. So volumes stay few, and
+// over many additions a line's postings are written only a logarithmic number of times.
+void Writer::tidy_volumes() {
+  std::vector<blast::AddressRange> volumes = read_volumes(sql_);
+  blast::AddressRange last = {posted_end_, totals_.end_address};
+  while (!volumes.empty() && volumes.back().size() <= 2 * last.size() &&
+         volumes.back().size() + last.size() <= blast::volume_addresses) {
+    last.begin = volumes.back().begin;
+    volumes.pop_back();
+  }
+  if (last.size() > 0) write_volume(last);
+  for (const blast::AddressRange volume : volumes) {
+    const std::int64_t lost = sql_.integer(
+        "SELECT sum(end_address - first_address) FROM holes WHERE first_address >= ? AND first_address < ?",
+        volume.begin, volume.end);
+    if (4 * lost > volume.size()) write_volume(volume);
+  }
+}
+
+void Writer::rebuild() {
+  sql_.script(R"(DELETE FROM lines; DELETE FROM postings; DELETE FROM volumes; DELETE FROM holes;
+                 INSERT INTO words (words) VALUES ('rebuild'))");
+  totals_ = {};
+  posted_end_ = 0;
+  sample_ = {};
+  changed_ = sample_changed_ = true;
+  for (const PieceId id : database_.find()) {
+    const blast::AddressRange range = add_lines(id, PackedRecord(database_.record(id)));
+    sql_.run("UPDATE pieces SET first_address = ?, end_address = ? WHERE id = ?", range.begin, range.end, id);
+  }
+}
+
+std::size_t copy_pieces(Database& from, Database& into, const std::function<bool()>& stop_wanted) {
+  Connection& source = from.connection();
+  const Transaction snapshot(source, Transaction::reading);
+  Writer writer(into);
+  std::size_t copied = 0;
+  for (Rows files = source.query("SELECT id, path, hash FROM files ORDER BY path"); files.next();) {
+    if (stop_wanted && stop_wanted()) break;
+    PackedFile file{files.text(1), files.integer(2), {}};
+    if (into.hash_of(file.source) == file.hash) continue;
+    for (Rows pieces = source.query("SELECT id FROM pieces WHERE file = ? ORDER BY id", files.integer(0));
+         pieces.next();) {
+      file.records.emplace_back(from.record(pieces.integer(0)));
+    }
+    writer.put(file);
+    writer.commit_if_due();
+    copied += file.records.size();
+  }
+  writer.finish();
+  return copied;
+}
+
+}  // namespace musicblast::store
