@@ -3,11 +3,14 @@
 
 namespace musicblast::app {
 
+Command index_command();
 Command notes_command();
+Command search_command();
 
 std::span<const Command> commands() {
   static const std::vector<Command> table = {
       // Searching
+      index_command(), search_command(),
 
       // Analysing
       notes_command(),

@@ -29,6 +29,8 @@ class Bank {
 
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   [[nodiscard]] std::size_t notes() const { return tones_.size(); }
+  /// The melodies of drums.
+  [[nodiscard]] const std::vector<std::uint32_t>& drums() const { return drums_; }
   [[nodiscard]] const Entry& entry(std::size_t index) const { return entries_[index]; }
   [[nodiscard]] MelodyView operator[](std::size_t index) const {
     return {tones_.data() + entries_[index].offset, entries_[index].size};
@@ -37,6 +39,7 @@ class Bank {
  private:
   std::vector<Tone> tones_;
   std::vector<Entry> entries_;
+  std::vector<std::uint32_t> drums_;
 };
 
 [[nodiscard]] std::uint64_t hash_of(MelodyView melody);

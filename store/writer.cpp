@@ -144,6 +144,7 @@ void Writer::write_volume(blast::AddressRange range) {
     sql_.run("INSERT INTO postings VALUES (?, ?)", postings_key(range.begin, word), Blob{list});
   });
   posted_end_ = std::max(posted_end_, range.end);
+  changed_ = true;
 }
 
 // The new lines take in the small volumes before them, as the digits of a binary counter do. So volumes stay few, and

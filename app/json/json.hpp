@@ -6,6 +6,8 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
+#include "app/command.hpp"
+
 namespace musicblast::app {
 
 using Json = nlohmann::ordered_json;
@@ -16,6 +18,9 @@ using Json = nlohmann::ordered_json;
 }
 
 inline void print_line(const Json& json) { std::puts(dump(json).c_str()); }
+
+/// A flat object as a line of JSON, or as a table of one row.
+void print_fields(const Json& object, OutputFormat format);
 
 /// `value` to so many decimals, so that it prints short.
 [[nodiscard]] inline double rounded(double value, int decimals = 6) {

@@ -1,0 +1,95 @@
+#include "indexer/index.hpp"
+
+#include <fmt/format.h>
+
+#include "app/console.hpp"
+#include "app/json/json.hpp"
+#include "app/progress.hpp"
+
+namespace musicblast::app {
+namespace {
+
+using indexer::FileOutcome;
+
+struct Tally {
+  std::array<std::size_t, 5> files{};  ///< by outcome
+  std::size_t duplicates = 0;
+  std::size_t pieces = 0;
+  std::size_t notes = 0;
+
+  [[nodiscard]] std::size_t of(FileOutcome outcome) const { return files[static_cast<std::size_t>(outcome)]; }
+};
+
+void print(const Tally& tally, const store::Totals& totals, OutputFormat format) {
+  if (format != OutputFormat::text) {
+    return print_fields({{"added", tally.of(FileOutcome::added)},
+                         {"replaced", tally.of(FileOutcome::replaced)},
+                         {"unchanged", tally.of(FileOutcome::unchanged)},
+                         {"ignored", tally.of(FileOutcome::ignored)},
+                         {"failed", tally.of(FileOutcome::failed)},
+                         {"duplicates", tally.duplicates},
+                         {"pieces", tally.pieces},
+                         {"notes", tally.notes}},
+                        format);
+  }
+  fmt::print("Indexed {} ({}) from {}.", counted(tally.pieces, "piece"), counted(tally.notes, "note"),
+             counted(tally.of(FileOutcome::added) + tally.of(FileOutcome::replaced), "file"));
+  const auto mention = [](std::size_t count, std::string_view what) {
+    if (count > 0) fmt::print(" {}: {}.", what, counted(count, "file"));
+  };
+  mention(tally.of(FileOutcome::replaced), "Changed since last time");
+  mention(tally.duplicates, "Copies of others");
+  mention(tally.of(FileOutcome::unchanged), "Unchanged");
+  mention(tally.of(FileOutcome::ignored), "Not music");
+  mention(tally.of(FileOutcome::failed), "Skipped as unreadable");
+  fmt::print(" The database holds {}.\n", counted(totals.pieces, "piece"));
+}
+
+int run(const Call& call) {
+  if (call.operands.empty()) throw UsageError("name at least one file or folder");
+  indexer::IndexOptions options{.force = call.has("force"), .stop_wanted = stop_wanted};
+  if (call.has("polyphony")) options.load.polyphony = static_cast<int>(call.integer("polyphony", 1, 16));
+  catch_stop_signals();
+  store::Database database(call.text("db"), store::Database::Access::create);
+
+  Tally tally;
+  {
+    ProgressBar progress("files");
+    options.on_file = [&](const indexer::FileReport& file) {
+      ++tally.files[static_cast<std::size_t>(file.outcome)];
+      tally.duplicates += file.duplicate ? 1 : 0;
+      tally.pieces += file.pieces;
+      tally.notes += file.notes;
+      if (file.outcome == FileOutcome::failed) report_error(file.path.string(), file.cause);
+      if (!call.has("quiet")) report_warnings(file.path.string(), file.warnings);
+      progress.show(file.done, file.total);
+    };
+    indexer::index_paths(database, std::vector<std::filesystem::path>(call.operands.begin(), call.operands.end()),
+                         options);
+  }
+  print(tally, database.totals(), call.format());
+  if (stop_wanted()) throw Error("stopped; what was read is saved, and the same command does the rest");
+  if (tally.pieces == 0 && tally.of(FileOutcome::unchanged) == 0) throw Error("no file could be read as music");
+  return call.has("strict") && tally.of(FileOutcome::failed) > 0 ? 1 : 0;
+}
+
+}  // namespace
+
+Command index_command() {
+  return {
+      "index",
+      "Add files and folders to a database",
+      "--db DB PATH...",
+      "Reads MIDI, ABC, kern, MusicXML, GUIDO and recordings, and creates the database if needed. Run it again at any "
+      "time: unchanged files are skipped and changed ones replaced. A file that cannot be read is named and costs only "
+      "itself.",
+      {{"db", "DB", "The database"},
+       {"polyphony", "N", "At most N notes sound at once in recordings. Estimated when absent"},
+       {"force", "", "Read unchanged files again"},
+       {"strict", "", "Exit with 1 if any file could not be read"},
+       {"quiet,q", "", "Do not show warnings about files that could be read"}},
+      {"musicblast index --db tunes.db ~/tunes", "musicblast index --db tunes.db reels.abc song.mid"},
+      run};
+}
+
+}  // namespace musicblast::app

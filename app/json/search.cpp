@@ -1,0 +1,68 @@
+#include "app/json/search.hpp"
+
+namespace musicblast::app {
+namespace {
+
+Json or_null(const std::optional<double>& value, int decimals) {
+  return value ? Json(rounded(*value, decimals)) : Json();
+}
+Json or_null(const std::optional<int>& value) { return value ? Json(*value) : Json(); }
+
+void add_place(Json& json, const query::Place& place, bool detailed) {
+  json["score"] = rounded(place.score, 3);
+  json["evalue"] = place.evalue;
+  json["part"] = place.part;
+  json["line"] = place.line;
+  json["start_s"] = rounded(place.start_s);
+  json["end_s"] = rounded(place.end_s);
+  json["first_bar"] = or_null(place.first_bar);
+  json["last_bar"] = or_null(place.last_bar);
+  json["transposition"] = or_null(place.transposition, 2);
+  json["tempo_ratio"] = or_null(place.tempo_ratio, 3);
+  if (!detailed) return;
+  Json& pairs = json["alignment"] = Json::array();
+  for (const query::Pair& pair : place.pairs) {
+    const bool noted = pair.note >= 0;
+    pairs.push_back({{"heard", pair.event >= 0 ? Json(pair.event) : Json()},
+                     {"note", noted ? Json(pair.note) : Json()},
+                     {"pitch", noted ? Json(pair.pitch) : Json()},
+                     {"onset_s", noted ? Json(rounded(pair.onset_s)) : Json()}});
+  }
+}
+
+}  // namespace
+
+Json to_json(const store::PieceSummary& piece) {
+  return {{"source", piece.source},
+          {"number", piece.number},
+          {"title", piece.title},
+          {"composer", piece.composer},
+          {"metre", piece.metre}};
+}
+
+Json to_json(const std::string& name, const query::Question& question, const query::Answer& answer, bool detailed) {
+  Json json = {{"query", name},
+               {"as", query::name_of(question.as)},
+               {"guessed", question.guessed},
+               {"pieces", answer.pieces},
+               {"db_size", static_cast<std::int64_t>(answer.search_space)},
+               {"rounds", answer.rounds}};
+  if (detailed) {
+    Json& heard = json["heard"] = Json::array();
+    for (const blast::Event& event : question.query.events) {
+      const bool pitched = question.query.pitched() && !event.any_pitch;
+      heard.push_back({{"onset_s", rounded(event.onset_s, 3)},
+                       {"duration_s", rounded(event.duration_s, 3)},
+                       {"pitch", pitched ? Json(rounded(event.pitch, 2)) : Json()}});
+    }
+  }
+  Json& hits = json["hits"] = Json::array();
+  for (const query::Hit& hit : answer.hits) {
+    Json& entry = hits.emplace_back(to_json(hit.piece));
+    add_place(entry, hit.best, detailed);
+    for (const query::Place& place : hit.places) add_place(entry["places"].emplace_back(), place, detailed);
+  }
+  return json;
+}
+
+}  // namespace musicblast::app

@@ -1,0 +1,34 @@
+// Answers as text and TSV.
+#pragma once
+
+#include "app/console.hpp"
+#include "query/search/answer.hpp"
+#include "query/search/question.hpp"
+
+namespace musicblast::app {
+
+class AnswerPrinter {
+ public:
+  /// As text, the best `alignments` hits are also shown note against note. `evalue` is the bound that was asked for.
+  AnswerPrinter(OutputFormat format, std::size_t alignments, double evalue);
+
+  void print(const std::string& name, const query::Question& question, const query::Answer& answer);
+
+ private:
+  void print_text(const std::string& name, const query::Question& question, const query::Answer& answer) const;
+  void print_tsv(const std::string& name, const query::Answer& answer);
+
+  OutputFormat format_;
+  std::size_t alignments_;
+  double evalue_;
+  Table tsv_;
+  bool first_ = true;
+};
+
+/// On standard error.
+void print_stages(const std::string& name, const blast::StageLog& log);
+
+/// "3e-12", "0.004", "2.5", "140".
+[[nodiscard]] std::string evalue_text(double evalue);
+
+}  // namespace musicblast::app

@@ -1,0 +1,24 @@
+// The filters before the aligner: the planner, then either seeds and their extension or the scan.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "blast/collection.hpp"
+#include "blast/settings.hpp"
+#include "blast/statistics.hpp"
+
+namespace musicblast::blast {
+
+/// Some melodies of a bank.
+struct Candidates {
+  const Bank* bank = nullptr;
+  std::vector<std::uint32_t> chosen;
+  std::unique_ptr<Bank> fetched;  ///< the bank, if it was read for this query alone
+};
+
+/// The melodies that are worth aligning. Which they are does not depend on their order in the collection.
+[[nodiscard]] Candidates find_candidates(const Profile& profile, Collection& collection, const Reference& reference,
+                                         const Settings& settings, StageLog& log);
+
+}  // namespace musicblast::blast

@@ -1,0 +1,56 @@
+// What the engine asks of whoever keeps the melodies. It reads no file itself.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "blast/bank.hpp"
+#include "blast/postings.hpp"
+#include "blast/scan.hpp"
+
+namespace musicblast::blast {
+
+/// A bank with the forms of it that searches need, each made on first use. Thread-safe.
+class Shelf {
+ public:
+  explicit Shelf(Bank bank) : bank_(std::move(bank)) {}
+
+  [[nodiscard]] const Bank& bank() const { return bank_; }
+  [[nodiscard]] const ScanSet& scan_set() const;
+  [[nodiscard]] const Shelf& without_repeats() const;
+
+ private:
+  Bank bank_;
+  mutable std::once_flag scan_set_made_;
+  mutable std::optional<ScanSet> scan_set_;
+  mutable std::once_flag merged_made_;
+  mutable std::unique_ptr<Shelf> merged_;
+};
+
+/// Melodies as of one moment. Called from one thread at a time.
+class Collection {
+ public:
+  Collection() = default;
+  Collection(const Collection&) = delete;
+  Collection& operator=(const Collection&) = delete;
+  virtual ~Collection() = default;
+
+  [[nodiscard]] virtual std::size_t melodies() const = 0;
+  [[nodiscard]] virtual std::size_t notes() const = 0;
+  /// All of it in memory, for a scan.
+  [[nodiscard]] virtual const Shelf& whole() = 0;
+
+  /// None if there is no index.
+  [[nodiscard]] virtual std::vector<AddressRange> volumes() = 0;
+  /// Calls `take` with the volume's list for each word from `first` to `last`.
+  virtual void postings(AddressRange volume, Word first, Word last,
+                        const std::function<void(std::string_view)>& take) = 0;
+  /// The ranges of removed melodies, in order. Postings may still point into them.
+  [[nodiscard]] virtual std::vector<AddressRange> holes() = 0;
+  /// Adds the melody that holds `address` to `bank`, and returns the address of its first note.
+  virtual std::optional<Address> fetch(Address address, Bank& bank) = 0;
+};
+
+}  // namespace musicblast::blast

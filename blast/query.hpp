@@ -1,0 +1,53 @@
+// A query as the engine takes it, whatever it was heard or read from.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "blast/melody.hpp"
+
+namespace musicblast::blast {
+
+/// Each kind has its own fitted scores.
+enum class QueryKind : std::uint8_t {
+  hum,       ///< sung: pitches and times are loose, and there is a curve
+  tap,       ///< times alone
+  fragment,  ///< a few exact notes, perhaps with a slip
+  tune,      ///< a whole melody, of which variants are wanted
+};
+
+struct Event {
+  float pitch = 60;  ///< fractional MIDI
+  float onset_s = 0;
+  float duration_s = 0;
+  bool any_pitch = false;
+  bool starts_phrase = false;
+};
+
+struct Query {
+  static constexpr std::size_t least_events = 3;
+
+  QueryKind kind = QueryKind::fragment;
+  std::vector<Event> events;    ///< with rising onsets
+  bool timed = true;            ///< false if the times mean nothing
+  bool contour = false;         ///< only up, down or same counts
+  bool exact_pitch = false;     ///< no transposition
+  bool ignore_repeats = false;  ///< the events hold no repeated pitch, and those of melodies are merged
+  bool from_start = false;
+
+  /// A hum's pitch from time 0, with 0 for silence.
+  std::vector<float> curve;
+  float curve_hop_s = 0;
+
+  [[nodiscard]] bool pitched() const { return kind != QueryKind::tap; }
+  /// Whether one may run on from a short melody's end into its repeat.
+  [[nodiscard]] bool performed() const { return kind == QueryKind::hum || kind == QueryKind::tap; }
+  /// From the event's onset to the next one's.
+  [[nodiscard]] float span_s(std::size_t event) const {
+    const float span =
+        event + 1 < events.size() ? events[event + 1].onset_s - events[event].onset_s : events[event].duration_s;
+    return span > 1e-3F ? span : 1e-3F;
+  }
+};
+
+}  // namespace musicblast::blast

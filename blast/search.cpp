@@ -1,0 +1,187 @@
+#include "blast/search.hpp"
+
+#include <algorithm>
+#include <set>
+#include <unordered_map>
+
+#include "blast/candidates.hpp"
+#include "blast/curve.hpp"
+#include "blast/learn.hpp"
+#include "blast/window.hpp"
+
+namespace musicblast::blast {
+namespace {
+
+constexpr std::size_t least_rescored =
+    160;                                  ///< pieces whose curve is compared; also the most that a profile learns from
+constexpr double inclusion_evalue = 0.1;  ///< a profile learns from hits up to this,
+constexpr double kinship_evalue = 30;     ///< if the query itself gives them at most this, so that it cannot drift away
+
+/// Distinct melodies with their scores. A collection repeats itself, and a small one is its own sample.
+class Pool {
+ public:
+  std::uint32_t add(const Bank& bank, std::size_t melody) {
+    const auto [slot, added] = slots_.try_emplace(bank.entry(melody).hash, melodies_.size());
+    if (added) melodies_.push_back(bank[melody]);
+    return slot->second;
+  }
+
+  void align_all(const Profile& profile) {
+    alignments_ = align(profile, melodies_);
+    for (const Alignment& alignment : alignments_) scores_.push_back(alignment.score);
+  }
+
+  void add_curves(const Profile& profile, const std::set<std::uint32_t>& slots) {
+    std::vector<MelodyView> melodies;
+    std::vector<Alignment> alignments;
+    for (const std::uint32_t slot : slots) {
+      melodies.push_back(melodies_[slot]);
+      alignments.push_back(alignments_[slot]);
+    }
+    const std::vector<float> curves = curve_scores(profile, melodies, alignments);
+    for (auto curve = curves.begin(); const std::uint32_t slot : slots) scores_[slot] += *curve++;
+  }
+
+  [[nodiscard]] std::size_t size() const { return melodies_.size(); }
+  [[nodiscard]] MelodyView melody(std::uint32_t slot) const { return melodies_[slot]; }
+  [[nodiscard]] const Alignment& alignment(std::uint32_t slot) const { return alignments_[slot]; }
+  [[nodiscard]] float score(std::uint32_t slot) const { return scores_[slot]; }
+
+ private:
+  std::unordered_map<std::uint64_t, std::uint32_t> slots_;
+  std::vector<MelodyView> melodies_;
+  std::vector<Alignment> alignments_;
+  std::vector<float> scores_;
+};
+
+struct Contender {
+  std::size_t collection;
+  const Bank::Entry* entry;
+  std::uint32_t slot;
+};
+
+/// Sorts, and keeps the best line of each of the best `count` pieces, with all that hold the same melody as the last.
+void keep_best(std::vector<Contender>& contenders, const Pool& pool, std::size_t count) {
+  const auto worse = [&](const Contender& a, const Contender& b) {
+    if (pool.score(a.slot) != pool.score(b.slot)) return pool.score(a.slot) < pool.score(b.slot);
+    return std::pair(a.entry->hash, a.entry->origin.line) > std::pair(b.entry->hash, b.entry->origin.line);
+  };
+  std::make_heap(contenders.begin(), contenders.end(), worse);
+  std::vector<Contender> kept;
+  std::set<std::pair<std::size_t, std::int64_t>> pieces;
+  for (; !contenders.empty(); contenders.pop_back()) {
+    std::pop_heap(contenders.begin(), contenders.end(), worse);
+    const Contender& next = contenders.back();
+    if (pool.score(next.slot) < Window::barred / 2 || (kept.size() >= count && next.slot != kept.back().slot)) break;
+    if (pieces.emplace(next.collection, next.entry->origin.piece).second) kept.push_back(next);
+  }
+  contenders = std::move(kept);
+}
+
+void run_round(std::span<Collection* const> collections, const Reference& reference, const Settings& settings,
+               Outcome& outcome) {
+  const Profile& profile = outcome.profile;
+  Pool pool;
+  std::vector<Candidates> candidates;
+  std::vector<Contender> found;
+  for (Collection* collection : collections) {
+    const Candidates& some =
+        candidates.emplace_back(find_candidates(profile, *collection, reference, settings, outcome.log));
+    for (const std::uint32_t melody : some.chosen) {
+      found.push_back({candidates.size() - 1, &some.bank->entry(melody), pool.add(*some.bank, melody)});
+    }
+  }
+  const Bank& sample = (profile.query.ignore_repeats ? reference.shelf().without_repeats() : reference.shelf()).bank();
+  std::vector<Contender> chance;
+  for (std::size_t k = 0; k < sample.size(); ++k) chance.push_back({0, &sample.entry(k), pool.add(sample, k)});
+
+  pool.align_all(profile);
+  keep_best(found, pool, std::max(settings.top, least_rescored));
+  keep_best(chance, pool, least_rescored);
+  outcome.log.end("align, with the sample", found.size(), "pieces");
+
+  if (!profile.query.curve.empty()) {
+    std::set<std::uint32_t> slots;
+    for (const Contender& contender : found) slots.insert(contender.slot);
+    for (const Contender& contender : chance) slots.insert(contender.slot);
+    pool.add_curves(profile, slots);
+    keep_best(found, pool, found.size());
+    keep_best(chance, pool, chance.size());
+    outcome.log.end("pitch curve", found.size(), "pieces");
+  }
+
+  std::vector<float> best;
+  best.reserve(chance.size());
+  for (const Contender& contender : chance) best.push_back(pool.score(contender.slot));
+  outcome.tail = Tail(best, sample.size(), profile.scores.tail_ratio);
+  outcome.hits.clear();
+  for (const auto& [collection, entry, slot] : found) {
+    const MelodyView melody = pool.melody(slot);
+    outcome.hits.push_back({collection, entry->origin, Melody(melody.begin(), melody.end()), entry->hash,
+                            pool.alignment(slot), pool.score(slot),
+                            outcome.tail.evalue(pool.score(slot), outcome.search_space)});
+  }
+  ++outcome.rounds;
+}
+
+float final_score(const Profile& profile, MelodyView melody, const Alignment& alignment) {
+  return alignment.score + (profile.query.curve.empty() ? 0 : curve_score_scalar(profile, melody, alignment));
+}
+
+}  // namespace
+
+Outcome search(const Query& query, const Scores& scores, std::span<Collection* const> collections,
+               const Reference& reference, const Settings& settings) {
+  Outcome outcome{Profile(query, scores)};
+  for (const Collection* collection : collections) outcome.search_space += static_cast<double>(collection->melodies());
+  if (settings.search_space > 0) outcome.search_space = settings.search_space;
+  run_round(collections, reference, settings, outcome);
+  if (settings.iterations <= 1) return outcome;
+
+  const Profile own = outcome.profile;
+  const Tail own_tail = outcome.tail;
+  std::set<std::uint64_t> taught;
+  while (outcome.rounds < settings.iterations) {
+    std::set<std::uint64_t> hashes;
+    std::vector<Example> examples;
+    for (const Hit& hit : outcome.hits) {
+      if (hit.evalue > inclusion_evalue || examples.size() == least_rescored) break;
+      const float own_score = final_score(own, hit.melody, align(own, std::array{MelodyView(hit.melody)})[0]);
+      if (own_tail.evalue(own_score, outcome.search_space) <= kinship_evalue && hashes.insert(hit.hash).second) {
+        examples.push_back({hit.melody, trace(outcome.profile, hit.melody, hit.alignment)});
+      }
+    }
+    outcome.converged = hashes == taught;
+    if (outcome.converged) break;
+    taught = std::move(hashes);
+    outcome.profile = learn(own, examples);
+    outcome.log.end("learn a profile", examples.size(), "melodies");
+    run_round(collections, reference, settings, outcome);
+  }
+  return outcome;
+}
+
+std::vector<std::pair<Alignment, float>> all_places(const Profile& profile, MelodyView melody, float least) {
+  // Left to right in stretches, so that the time is linear in the melody's length however often it matches.
+  const std::size_t stretch = 4 * profile.rows.size() + 32;
+  std::vector<std::pair<Alignment, float>> places;
+  for (std::size_t first = 0; first < melody.size();) {
+    std::optional<std::pair<Alignment, float>> earliest;
+    for (std::size_t end = first + 2 * stretch; end >= first + Query::least_events;) {
+      const Alignment found = align_within(profile, melody, first, end);
+      const float score = found.score < Window::barred / 2 ? found.score : final_score(profile, melody, found);
+      if (score < least) break;
+      earliest = {found, score};
+      end = found.first_note;
+    }
+    if (earliest && earliest->first.first_note <= first + stretch) {
+      places.push_back(*earliest);
+      first = earliest->first.last_note + 1;
+    } else {
+      first += stretch;
+    }
+  }
+  return places;
+}
+
+}  // namespace musicblast::blast

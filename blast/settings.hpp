@@ -1,0 +1,69 @@
+// How much work each stage of a search may do, and what it reports of that.
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+namespace musicblast::blast {
+
+struct Sensitivity {
+  std::string_view name;
+  std::size_t scanned_notes;  ///< a collection up to this size is scanned, since seeds would save nothing
+  std::size_t postings;       ///< read from the index
+  std::size_t diagonals;      ///< for which the melody is read
+  std::size_t extended;       ///< of those, given a gapped extension
+  std::size_t seeded_notes;   ///< in the melodies that go from there to the aligner
+  std::size_t exact_notes;    ///< in those that go from the scan to the aligner, for a written query
+  std::size_t loose_notes;    ///< the same for a hum or taps
+};
+
+// clang-format off
+inline constexpr std::array<Sensitivity, 3> sensitivities = {{
+  // name        scanned_notes  postings    diagonals  extended  seeded_notes  exact_notes  loose_notes
+  {"fast",       500'000,       300'000,    300,       200,      10'000,       50'000,      150'000},
+  {"default",    2'000'000,     1'000'000,  1'200,     800,      30'000,       200'000,     800'000},
+  {"sensitive",  20'000'000,    8'000'000,  20'000,    12'000,   300'000,      1'500'000,   6'000'000},
+}};
+// clang-format on
+
+enum class Plan : std::uint8_t {
+  cheapest,
+  seeded,      ///< seeds wherever the query has them
+  exhaustive,  ///< every melody is scored: by the aligner for a hum or taps, by the scan for a written query
+};
+
+struct Settings {
+  Sensitivity sensitivity = sensitivities[1];
+  Plan plan = Plan::cheapest;
+  std::size_t top = 10;
+  int iterations = 1;
+  double search_space = 0;  ///< in melodies; 0 for as many as there are
+};
+
+/// What each stage kept and cost.
+class StageLog {
+ public:
+  struct Stage {
+    std::string_view name;
+    std::size_t kept;
+    std::string_view unit;
+    double ms;
+  };
+
+  /// Ends a stage, which began when the last one ended.
+  void end(std::string_view name, std::size_t kept, std::string_view unit) {
+    const auto now = std::chrono::steady_clock::now();
+    stages_.push_back({name, kept, unit, std::chrono::duration<double, std::milli>(now - since_).count()});
+    since_ = now;
+  }
+  [[nodiscard]] const std::vector<Stage>& stages() const { return stages_; }
+
+ private:
+  std::chrono::steady_clock::time_point since_ = std::chrono::steady_clock::now();
+  std::vector<Stage> stages_;
+};
+
+}  // namespace musicblast::blast

@@ -1,0 +1,52 @@
+// The notes of a melody that an alignment may use, and how likely it is to start at each.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "blast/query.hpp"
+
+namespace musicblast::blast {
+
+struct Window {
+  static constexpr float barred = -1e6F;
+
+  Window(const Query& query, MelodyView notes) : melody(notes), end(notes.size()), from_start_(query.from_start) {
+    constexpr std::size_t short_melody = 64;
+    if (query.performed() && end < short_melody) end += std::min(end, query.events.size());
+    if (query.from_start) end = std::min(end, 3 * query.events.size());
+
+    // People start at the beginning or at a phrase more often than elsewhere. These shares are set, not fitted: the
+    // public hums were all asked for from the start. Dividing by the length gives each melody the same chance.
+    constexpr float at_beginning = 0.3F;
+    constexpr float at_phrase = 0.35F;
+    constexpr float anywhere = 0.35F;
+    const auto phrases = std::count_if(notes.begin(), notes.end(), [](Tone tone) { return tone.starts_phrase(); });
+    const float each_note = anywhere / static_cast<float>(std::max<std::size_t>(notes.size(), 16));
+    const float each_phrase = at_phrase / static_cast<float>(std::max<std::ptrdiff_t>(phrases, 2));
+    priors_ = {std::log(each_note), std::log(each_note + each_phrase),
+               std::log(each_note + each_phrase + at_beginning)};
+  }
+
+  [[nodiscard]] std::size_t size() const { return end - first; }
+  [[nodiscard]] Tone tone(std::size_t note) const { return melody[note < melody.size() ? note : note - melody.size()]; }
+
+  /// The log probability of starting at `note`.
+  [[nodiscard]] float prior(std::size_t note) const {
+    if (note >= melody.size() || (only_start_event >= 0 && note != first)) return barred;
+    if (from_start_)
+      return note == 0 ? 0 : note <= 2 ? -2 - static_cast<float>(note) : barred;  // an upbeat may be lost
+    return priors_[note == 0 ? 2 : melody[note].starts_phrase() ? 1 : 0];
+  }
+
+  MelodyView melody;
+  std::size_t first = 0;
+  std::size_t end;            ///< may lie past the melody's end, after which it starts again
+  int only_start_event = -1;  ///< if set, the alignment must start with this event on the first note
+
+ private:
+  bool from_start_;
+  std::array<float, 3> priors_{};
+};
+
+}  // namespace musicblast::blast

@@ -1,0 +1,127 @@
+#include "indexer/index.hpp"
+
+#include <xxhash.h>
+
+#include <algorithm>
+#include <fstream>
+#include <memory>
+#include <mutex>
+
+#include "blast/parallel.hpp"
+#include "corpora/limits.hpp"
+#include "corpora/printable.hpp"
+#include "indexer/prepare.hpp"
+#include "indexer/walk.hpp"
+#include "store/writer.hpp"
+
+namespace musicblast::indexer {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Enough for the readers to go on while the writer makes a volume's postings. A waiting file is packed, and small.
+constexpr std::size_t files_in_flight_per_thread = 48;
+
+std::int64_t content_hash(const fs::path& path) {
+  const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(XXH3_createState(), XXH3_freeState);
+  XXH3_64bits_reset(state.get());
+  std::ifstream file(path, std::ios::binary);
+  std::array<char, 1 << 16> block;
+  while (file.read(block.data(), block.size()).gcount() > 0)
+    XXH3_64bits_update(state.get(), block.data(), file.gcount());
+  return static_cast<std::int64_t>(XXH3_64bits_digest(state.get()));
+}
+
+struct Job {
+  FileReport report;
+  store::PackedFile file;
+};
+
+void pack(corpora::Reading reading, const fs::path& name, Job& job) {
+  job.report.warnings = std::move(reading.warnings);
+  for (corpora::Piece& piece : reading.pieces) {
+    if (piece.title.empty()) {
+      piece.title = corpora::valid_utf8(name.stem().string());
+      if (reading.pieces.size() > 1) piece.title += " " + std::to_string(job.report.pieces + 1);
+    }
+    job.report.pieces += 1;
+    job.report.notes += piece.notes.size();
+    job.file.records.emplace_back(prepare(std::move(piece)));
+  }
+}
+
+/// `known` gives the hash with which a source is indexed.
+Job read(const FoundFile& found, const fs::path& name, const IndexOptions& options,
+         const std::function<std::optional<std::int64_t>(const std::string&)>& known) {
+  Job job{{.path = name}, {.source = store::source_name(name)}};
+  try {
+    if (!found.trouble.empty()) throw InputError(found.trouble);
+    const corpora::Format format = corpora::detect_format(found.path);
+    // Lists of numbers are queries, or some program's data, unless they are named.
+    if (!found.named && !corpora::holds_notes(format) && format != corpora::Format::audio) {
+      job.report.outcome = FileOutcome::ignored;
+      return job;
+    }
+    // The readers refuse a file that is too large, which must not wait for its hash.
+    const bool oversized = format != corpora::Format::audio && fs::file_size(found.path) > corpora::limits::score_bytes;
+    job.file.hash = oversized ? 0 : content_hash(found.path);
+    const std::optional<std::int64_t> hash = known(job.file.source);
+    if (hash == job.file.hash && !options.force) {
+      job.report.outcome = FileOutcome::unchanged;
+      return job;
+    }
+    pack(load(found.path, options.load), name, job);
+    job.report.outcome = hash ? FileOutcome::replaced : FileOutcome::added;
+  } catch (const InputError& error) {
+    job.report = {.path = name, .cause = error.what()};
+  } catch (const fs::filesystem_error& error) {
+    job.report = {.path = name, .cause = error.code().message()};
+  } catch (const std::bad_alloc&) {
+    job.report = {.path = name, .cause = "there is not enough memory to read it"};
+  }
+  return job;
+}
+
+void write(Job& job, store::Writer& writer) {
+  if (job.report.outcome != FileOutcome::added && job.report.outcome != FileOutcome::replaced) return;
+  job.report.duplicate = writer.duplicate_of(job.file).has_value();
+  writer.put(job.file);
+}
+
+}  // namespace
+
+void index_paths(store::Database& database, std::span<const fs::path> paths, const IndexOptions& options) {
+  store::Writer writer(database);
+  const std::vector<FoundFile> files = walk(paths);
+
+  // The readers look hashes up through a connection of their own, so that they never wait for the writer.
+  store::Database committed(database.path());
+  std::mutex committed_mutex;
+  const auto known = [&](const std::string& source) {
+    const std::lock_guard lock(committed_mutex);
+    return committed.hash_of(source);
+  };
+  blast::parallel_in_order(
+      files.size(),
+      [&](std::size_t index) {
+        return [&, index, job = std::make_shared<Job>(read(files[index], files[index].path, options, known))] {
+          write(*job, writer);
+          writer.commit_if_due();
+          job->report.done = index + 1;
+          job->report.total = files.size();
+          if (options.on_file) options.on_file(job->report);
+        };
+      },
+      files_in_flight_per_thread, options.stop_wanted);
+  writer.finish();
+}
+
+FileReport index_as(store::Database& database, const fs::path& file, const fs::path& name) {
+  Job job = read({file.string(), true}, name, {}, [&](const std::string& source) { return database.hash_of(source); });
+  store::Writer writer(database);
+  write(job, writer);
+  writer.finish();
+  return job.report;
+}
+
+}  // namespace musicblast::indexer

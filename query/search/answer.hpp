@@ -1,0 +1,52 @@
+// What a search found, in a musician's terms.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "blast/settings.hpp"
+#include "store/database.hpp"
+
+namespace musicblast::query {
+
+/// A query's event beside the note that it matched. Several may share one, and either may stand alone.
+struct Pair {
+  int event = -1;  ///< an index into the query's events; -1 for a note that the query left out
+  int note = -1;   ///< an index into the piece's notes; -1 for an event that has none
+  int pitch = 0;   ///< the note's
+  double onset_s = 0;
+};
+
+struct Place {
+  int line = 0;  ///< an index into the record's lines
+  std::string part;
+  double start_s = 0;
+  double end_s = 0;
+  std::optional<int> first_bar;  ///< as printed
+  std::optional<int> last_bar;
+  std::optional<double> transposition;  ///< semitones from the piece up to the query
+  std::optional<double> tempo_ratio;    ///< above 1 if the query is faster
+  double score = 0;
+  double evalue = 0;
+  std::vector<Pair> pairs;
+};
+
+struct Hit {
+  std::size_t database = 0;  ///< an index into the searcher's
+  store::PieceSummary piece;
+  Place best;
+  std::vector<Place> places;  ///< all of them in order of time, if that was asked for
+  std::uint64_t setting = 0;  ///< equal where the matched lines differ only in key and tempo
+};
+
+struct Answer {
+  std::vector<Hit> hits;   ///< best first, one for each piece
+  std::size_t pieces = 0;  ///< searched
+  double search_space = 0;
+  int rounds = 1;
+  bool converged = false;
+  blast::StageLog log;
+};
+
+}  // namespace musicblast::query

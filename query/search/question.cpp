@@ -1,0 +1,205 @@
+#include "query/search/question.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "corpora/abc/reader.hpp"
+#include "corpora/limits.hpp"
+#include "corpora/tracks.hpp"
+#include "corpora/typed.hpp"
+#include "indexer/audio/hear.hpp"
+#include "indexer/audio/sung_notes.hpp"
+#include "indexer/prepare.hpp"
+
+namespace musicblast::query {
+namespace {
+
+using blast::Event;
+
+constexpr std::array<std::string_view, 4> hearing_names = {"hum", "tap", "melody", "rhythm"};
+
+/// From so many notes on, a written query is taken for a tune whose variants are wanted.
+constexpr std::size_t tune_events = 20;
+constexpr double curve_hop_s = 0.032;
+constexpr double most_curve_frames = 400;
+
+Event event_of(const corpora::Note& note) {
+  return {static_cast<float>(note.pitch) + note.cents / 100, static_cast<float>(note.onset_s),
+          static_cast<float>(note.duration_s), false, note.phrase_start};
+}
+
+void check_size(const std::vector<Event>& events, bool performed) {
+  if (events.size() < blast::Query::least_events) {
+    throw InputError(fmt::format("no melody to search for: it has {} of the {} notes needed", events.size(),
+                                 blast::Query::least_events));
+  }
+  if (events.size() > corpora::limits::query_notes) {
+    throw InputError(fmt::format("{} notes are past the limit of {} for a query; search with an excerpt", events.size(),
+                                 corpora::limits::query_notes));
+  }
+  if (performed && !(events.back().onset_s - events.front().onset_s <= corpora::limits::query_s)) {
+    throw InputError(fmt::format("this is past the limit of {} minutes for a query; search with an excerpt",
+                                 corpora::limits::query_s / 60));
+  }
+}
+
+void merge_repeats(std::vector<Event>& events) {
+  std::vector<Event> merged;
+  for (const Event& event : events) {
+    if (merged.empty() || event.any_pitch || merged.back().any_pitch ||
+        std::abs(event.pitch - merged.back().pitch) > 0.5F) {
+      merged.push_back(event);
+    } else {
+      merged.back().duration_s = event.onset_s + event.duration_s - merged.back().onset_s;
+    }
+  }
+  events = std::move(merged);
+}
+
+/// `natural` is how the input is heard unless the options say otherwise.
+Question finish(blast::Query query, Hearing natural, const QuestionOptions& options) {
+  const Hearing as = options.as.value_or(natural);
+  const bool pitched = as == Hearing::hum || as == Hearing::melody;
+  if (pitched && (natural == Hearing::tap || natural == Hearing::rhythm)) {
+    throw InputError(fmt::format("this holds no pitches, so it cannot be heard as a {}; use --as tap", name_of(as)));
+  }
+  if (!pitched && !query.timed) throw InputError("this holds no durations, so it has no rhythm to search for");
+  if (!pitched && (options.contour || options.exact_pitch || options.ignore_repeats)) {
+    throw InputError("--contour, --exact-pitch and --ignore-repeats need pitches, and this is heard as a rhythm");
+  }
+  query.contour = query.contour || options.contour;
+  if (query.contour && options.exact_pitch) throw UsageError("a contour has no exact pitch");
+  query.exact_pitch = options.exact_pitch;
+  query.ignore_repeats = options.ignore_repeats;
+  query.from_start = options.from_start;
+  if (query.ignore_repeats) merge_repeats(query.events);
+  check_size(query.events, natural == Hearing::hum || natural == Hearing::tap);
+  if (std::all_of(query.events.begin(), query.events.end(), [](const Event& event) { return event.any_pitch; }) &&
+      pitched) {
+    throw InputError("every note is a wildcard; give some pitches, or use --as rhythm");
+  }
+  if (as != Hearing::hum || query.contour || query.exact_pitch) query.curve.clear();
+  query.kind = !pitched                                             ? blast::QueryKind::tap
+               : as == Hearing::hum                                 ? blast::QueryKind::hum
+               : query.events.size() < tune_events || query.contour ? blast::QueryKind::fragment
+                                                                    : blast::QueryKind::tune;
+  return {std::move(query), as, !options.as};
+}
+
+/// Times count from the first note, where the curve starts too.
+Question from_track(const corpora::PitchTrack& track, const QuestionOptions& options) {
+  std::vector<corpora::Note> notes = indexer::sung_notes(track);
+  blast::Query query;
+  if (!notes.empty()) {
+    const double start_s = notes.front().onset_s;
+    const double length_s = notes.back().end_s() - start_s;
+    const double hop_s = std::max({curve_hop_s, track.hop_s, length_s / most_curve_frames});
+    query.curve_hop_s = static_cast<float>(hop_s);
+    for (int frame = 0; frame * hop_s < length_s; ++frame) {
+      const auto index = static_cast<std::size_t>(std::lround((start_s - track.start_s + frame * hop_s) / track.hop_s));
+      query.curve.push_back(index < track.pitch.size() ? track.pitch[index] : 0);
+    }
+    for (corpora::Note& note : notes) {
+      note.onset_s -= start_s;
+      query.events.push_back(event_of(note));
+    }
+  }
+  return finish(std::move(query), Hearing::hum, options);
+}
+
+Question from_onsets(const std::vector<double>& onsets_s, const QuestionOptions& options) {
+  constexpr float tap_s = 0.1F;
+  constexpr double bounce_s = 0.03;
+  blast::Query query;
+  for (std::size_t k = 0; k < onsets_s.size(); ++k) {
+    if (k == 0 || onsets_s[k] - onsets_s[k - 1] > bounce_s) {
+      query.events.push_back({.onset_s = static_cast<float>(onsets_s[k] - onsets_s[0]), .duration_s = tap_s});
+    }
+  }
+  return finish(std::move(query), Hearing::tap, options);
+}
+
+Question from_piece(corpora::Piece piece, const QuestionOptions& options) {
+  if (piece.notes.size() > 20 * corpora::limits::query_notes) check_size(std::vector<Event>(piece.notes.size()), false);
+  const store::Record record = indexer::prepare(std::move(piece));
+  const auto melodic =
+      std::find_if(record.lines.begin(), record.lines.end(), [](const store::Line& line) { return !line.drums; });
+  return question_from_line(record.piece, melodic == record.lines.end() ? record.lines.at(0) : *melodic, options);
+}
+
+Question from_recording(const std::filesystem::path& path, const QuestionOptions& options) {
+  std::optional<indexer::Sound> sound;
+  if (options.as)
+    sound = options.as == Hearing::tap || options.as == Hearing::rhythm ? indexer::Sound::tapped : indexer::Sound::sung;
+  indexer::Heard heard = indexer::hear_query(path, sound);
+  Question question =
+      heard.sound == indexer::Sound::sung ? from_track(heard.track, options) : from_onsets(heard.onsets_s, options);
+  question.warnings = std::move(heard.warnings);
+  return question;
+}
+
+Question from_typed(Typed kind, std::string_view text, const QuestionOptions& options) {
+  if (kind == Typed::taps) return from_onsets(corpora::read_typed_taps(text), options);
+  if (kind == Typed::abc) return from_piece(corpora::read_abc_fragment(text), options);
+  blast::Query query;
+  if (kind == Typed::parsons) {
+    query = {.events = {{.duration_s = 1}}, .timed = false, .contour = true};
+    for (const int step : corpora::read_parsons(text)) {
+      query.events.push_back(
+          {query.events.back().pitch + static_cast<float>(step), query.events.back().onset_s + 1, 1});
+    }
+  } else {
+    const corpora::TypedNotes typed = corpora::read_typed_notes(text);
+    if (options.exact_pitch && !typed.has_octaves) throw InputError("--exact-pitch needs octaves, as in 'C4 D4 E4'");
+    query.timed = typed.has_durations;
+    for (const corpora::Note& note : typed.piece.notes) {
+      const bool any_pitch = typed.wildcard[query.events.size()];
+      query.events.emplace_back(event_of(note)).any_pitch = any_pitch;
+    }
+  }
+  return finish(std::move(query), Hearing::melody, options);
+}
+
+}  // namespace
+
+std::string_view name_of(Hearing hearing) { return hearing_names[static_cast<std::size_t>(hearing)]; }
+
+std::optional<Hearing> hearing_named(std::string_view name) {
+  const auto* found = std::find(hearing_names.begin(), hearing_names.end(), name);
+  return found == hearing_names.end() ? std::nullopt
+                                      : std::optional(static_cast<Hearing>(found - hearing_names.begin()));
+}
+
+Question question_from_line(const corpora::Piece& piece, const store::Line& line, const QuestionOptions& options) {
+  blast::Query query;
+  for (const std::uint32_t index : line.notes) {
+    corpora::Note note = piece.notes[index];
+    note.onset_s -= piece.notes[line.notes.front()].onset_s;
+    query.events.push_back(event_of(note));
+  }
+  return finish(std::move(query), line.drums ? Hearing::rhythm : Hearing::melody, options);
+}
+
+Question question_from_text(Typed kind, std::string_view text, const QuestionOptions& options) {
+  Question question = from_typed(kind, text, options);
+  question.has_tempo = false;
+  return question;
+}
+
+Question question_from_file(const std::filesystem::path& path, const QuestionOptions& options) {
+  const corpora::Format format = corpora::detect_format(path);
+  if (format == corpora::Format::audio) return from_recording(path, options);
+  const std::string bytes = corpora::read_file(path);
+  if (format == corpora::Format::pitch_track) return from_track(corpora::read_pitch_track(bytes), options);
+  if (format == corpora::Format::onsets) return from_onsets(corpora::read_onsets(bytes), options);
+  corpora::Reading reading = corpora::read_pieces(bytes, format);
+  Question question = from_piece(std::move(reading.pieces.front()), options);
+  question.warnings = std::move(reading.warnings);
+  if (reading.pieces.size() > 1)
+    question.warnings.push_back(fmt::format("it holds {} pieces; the first is the query", reading.pieces.size()));
+  return question;
+}
+
+}  // namespace musicblast::query

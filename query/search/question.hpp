@@ -1,0 +1,46 @@
+// What a person hummed, tapped, typed or pointed at, as a query for the engine.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string_view>
+
+#include "blast/query.hpp"
+#include "corpora/error.hpp"
+#include "store/record.hpp"
+
+namespace musicblast::query {
+
+/// How to hear a query: pitches and times, loose or exact, or only times.
+enum class Hearing : std::uint8_t { hum, tap, melody, rhythm };
+
+[[nodiscard]] std::string_view name_of(Hearing hearing);
+[[nodiscard]] std::optional<Hearing> hearing_named(std::string_view name);
+
+enum class Typed : std::uint8_t { notes, abc, parsons, taps };
+
+struct QuestionOptions {
+  std::optional<Hearing> as;  ///< guessed when absent
+  bool contour = false;
+  bool exact_pitch = false;
+  bool ignore_repeats = false;
+  bool from_start = false;
+};
+
+struct Question {
+  blast::Query query;
+  Hearing as = Hearing::melody;
+  bool guessed = false;
+  bool has_tempo = true;  ///< false for typed text, whose seconds are made up
+  Warnings warnings;
+};
+
+// Each throws InputError if there are too few or too many notes, and UsageError if the options do not suit the input.
+
+/// Audio, a pitch track, onsets, or the most prominent line of a score's first piece.
+[[nodiscard]] Question question_from_file(const std::filesystem::path& path, const QuestionOptions& options = {});
+[[nodiscard]] Question question_from_text(Typed kind, std::string_view text, const QuestionOptions& options = {});
+[[nodiscard]] Question question_from_line(const corpora::Piece& piece, const store::Line& line,
+                                          const QuestionOptions& options = {});
+
+}  // namespace musicblast::query

@@ -1,0 +1,47 @@
+// Searching one database, or several as one.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "query/search/answer.hpp"
+#include "query/search/question.hpp"
+
+namespace musicblast::blast {
+class Reference;
+}
+namespace musicblast::store {
+class Source;
+class Snapshot;
+}  // namespace musicblast::store
+
+namespace musicblast::query {
+
+struct SearchOptions {
+  blast::Settings settings;
+  double evalue = 10;  ///< no hit above it
+  bool all_places = false;
+  store::Filter filter;
+};
+
+/// Thread-safe. Keep one for many searches: it holds what they share, and notices when a database changes.
+class Searcher {
+ public:
+  /// Throws StoreError if a database cannot be opened.
+  explicit Searcher(const std::vector<std::filesystem::path>& databases);
+  ~Searcher();
+
+  [[nodiscard]] Answer search(const Question& question, const SearchOptions& options = {});
+
+ private:
+  std::shared_ptr<const blast::Reference> reference_for(const std::vector<std::unique_ptr<store::Snapshot>>& snapshots);
+
+  std::vector<std::unique_ptr<store::Source>> sources_;
+  std::mutex reference_mutex_;
+  std::vector<std::int64_t> reference_generations_;
+  std::shared_ptr<const blast::Reference> reference_;
+};
+
+}  // namespace musicblast::query

@@ -1,0 +1,133 @@
+#include "store/snapshot.hpp"
+
+#include "store/blobs.hpp"
+
+namespace musicblast::store {
+namespace {
+
+/// From a row that starts with piece, number, drums and melody.
+void add_line(const Rows& row, blast::Bank& bank) {
+  bank.add(melody_in(row.bytes(3)), {row.integer(0), static_cast<std::uint16_t>(row.integer(1)), row.integer(2) != 0});
+}
+
+}  // namespace
+
+Source::Source(std::filesystem::path path) : path_(std::move(path)) { give_back(borrow()); }
+
+std::unique_ptr<Database> Source::borrow() {
+  const std::lock_guard lock(idle_mutex_);
+  if (idle_.empty()) return std::make_unique<Database>(path_);
+  std::unique_ptr<Database> database = std::move(idle_.back());
+  idle_.pop_back();
+  return database;
+}
+
+void Source::give_back(std::unique_ptr<Database> database) {
+  const std::lock_guard lock(idle_mutex_);
+  idle_.push_back(std::move(database));
+}
+
+Snapshot::Snapshot(Source& source, Filter filter)
+    : source_(source), filter_(std::move(filter)), database_(source.borrow()) {
+  Connection& sql = database_->connection();
+  transaction_.emplace(sql, Transaction::reading);
+  totals_ = database_->totals();
+  pieces_ = totals_.pieces;
+  posted_end_ = sql.integer("SELECT max(end_address) FROM volumes");
+  if (filter_.empty()) return;
+  const std::vector<PieceId> ids = database_->find(filter_);
+  pieces_ = ids.size();
+  shelf_ = shared(source_.filtered_, [&] {
+    blast::Bank bank;
+    for (const PieceId id : ids) {
+      Rows rows = sql.query(R"(SELECT piece, lines.number, drums, melody FROM pieces
+                               JOIN lines ON address >= first_address AND address < end_address WHERE id = ?)",
+                            id);
+      while (rows.next()) add_line(rows, bank);
+    }
+    return bank;
+  });
+}
+
+Snapshot::~Snapshot() {
+  transaction_.reset();
+  source_.give_back(std::move(database_));
+}
+
+template <class Value>
+std::shared_ptr<const Value> Snapshot::shared(Source::Cached<Value>& cached, const auto& make) {
+  const std::lock_guard lock(cached.mutex);
+  if (!cached.value || cached.generation != totals_.generation || cached.filter != filter_) {
+    cached.value.reset();
+    cached.value = std::make_shared<const Value>(make());
+    cached.generation = totals_.generation;
+    cached.filter = filter_;
+  }
+  return cached.value;
+}
+
+blast::Bank Snapshot::sample() { return read_sample(database_->connection()); }
+
+std::size_t Snapshot::melodies() const { return shelf_ ? shelf_->bank().size() : totals_.lines; }
+
+std::size_t Snapshot::notes() const { return shelf_ ? shelf_->bank().notes() : totals_.line_notes; }
+
+const blast::Shelf& Snapshot::whole() {
+  if (!shelf_) {
+    shelf_ = shared(source_.whole_, [&] {
+      blast::Bank bank;
+      bank.reserve(totals_.lines, totals_.line_notes);
+      for (Rows rows = database_->connection().query("SELECT piece, number, drums, melody FROM lines"); rows.next();)
+        add_line(rows, bank);
+      return bank;
+    });
+  }
+  return *shelf_;
+}
+
+std::vector<blast::AddressRange> Snapshot::volumes() {
+  if (!filter_.empty()) return {};
+  std::vector<blast::AddressRange> found = read_volumes(database_->connection());
+  if (posted_end_ < totals_.end_address) found.push_back({posted_end_, totals_.end_address});
+  return found;
+}
+
+void Snapshot::postings(blast::AddressRange volume, blast::Word first, blast::Word last,
+                        const std::function<void(std::string_view)>& take) {
+  Connection& sql = database_->connection();
+  if (volume.begin < posted_end_) {
+    Rows rows = sql.query("SELECT list FROM postings WHERE key BETWEEN ? AND ?", postings_key(volume.begin, first),
+                          postings_key(volume.begin, last));
+    while (rows.next()) take(rows.bytes(0));
+    return;
+  }
+  if (!unposted_) {  // a writer is at work, or was interrupted
+    unposted_ = shared(source_.unposted_, [&] {
+      Source::Postings made;
+      build_postings(sql, volume,
+                     [&](blast::Word word, std::string_view list) { made.emplace_hint(made.end(), word, list); });
+      return made;
+    });
+  }
+  for (auto at = unposted_->lower_bound(first); at != unposted_->end() && at->first <= last; ++at) take(at->second);
+}
+
+std::vector<blast::AddressRange> Snapshot::holes() {
+  std::vector<blast::AddressRange> found;
+  for (Rows rows = database_->connection().query("SELECT first_address, end_address FROM holes ORDER BY 1");
+       rows.next();) {
+    found.push_back({rows.integer(0), rows.integer(1)});
+  }
+  return found;
+}
+
+std::optional<blast::Address> Snapshot::fetch(blast::Address address, blast::Bank& bank) {
+  Rows row = database_->connection().query(
+      "SELECT piece, number, drums, melody, address FROM lines WHERE address <= ? ORDER BY address DESC LIMIT 1",
+      address - blast::address_margin);
+  if (!row.next()) return std::nullopt;
+  add_line(row, bank);
+  return row.integer(4) + blast::address_margin;
+}
+
+}  // namespace musicblast::store

@@ -1,0 +1,81 @@
+// A database as the engine searches it.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+
+#include "blast/collection.hpp"
+#include "store/database.hpp"
+
+namespace musicblast::store {
+
+/// What the searches of one database share: idle connections, and what a scan has loaded. Thread-safe.
+class Source {
+ public:
+  /// Throws StoreError if the database cannot be opened.
+  explicit Source(std::filesystem::path path);
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+ private:
+  friend class Snapshot;
+  using Postings = std::map<blast::Word, std::string>;
+
+  /// Something made from one generation of the pieces.
+  template <class Value>
+  struct Cached {
+    std::mutex mutex;
+    std::int64_t generation = -1;
+    Filter filter;
+    std::shared_ptr<const Value> value;
+  };
+
+  std::unique_ptr<Database> borrow();
+  void give_back(std::unique_ptr<Database> database);
+
+  std::filesystem::path path_;
+  std::mutex idle_mutex_;
+  std::vector<std::unique_ptr<Database>> idle_;
+  Cached<blast::Shelf> whole_;
+  Cached<blast::Shelf> filtered_;
+  Cached<Postings> unposted_;
+};
+
+/// The pieces that pass a filter, as of one moment, whatever is written meanwhile. For one thread at a time.
+class Snapshot final : public blast::Collection {
+ public:
+  explicit Snapshot(Source& source, Filter filter = {});
+  ~Snapshot() override;
+
+  [[nodiscard]] Database& database() { return *database_; }
+  [[nodiscard]] const Totals& totals() const { return totals_; }
+  [[nodiscard]] std::size_t pieces() const { return pieces_; }
+  /// Of the whole database, whatever the filter.
+  [[nodiscard]] blast::Bank sample();
+
+  [[nodiscard]] std::size_t melodies() const override;
+  [[nodiscard]] std::size_t notes() const override;
+  [[nodiscard]] const blast::Shelf& whole() override;
+  [[nodiscard]] std::vector<blast::AddressRange> volumes() override;
+  void postings(blast::AddressRange volume, blast::Word first, blast::Word last,
+                const std::function<void(std::string_view)>& take) override;
+  [[nodiscard]] std::vector<blast::AddressRange> holes() override;
+  std::optional<blast::Address> fetch(blast::Address address, blast::Bank& bank) override;
+
+ private:
+  template <class Value>
+  std::shared_ptr<const Value> shared(Source::Cached<Value>& cached, const auto& make);
+
+  Source& source_;
+  Filter filter_;
+  std::unique_ptr<Database> database_;
+  std::optional<Transaction> transaction_;
+  Totals totals_;
+  std::size_t pieces_ = 0;
+  blast::Address posted_end_ = 0;
+  std::shared_ptr<const blast::Shelf> shelf_;
+  std::shared_ptr<const Source::Postings> unposted_;
+};
+
+}  // namespace musicblast::store
