@@ -6,6 +6,8 @@ namespace musicblast::app {
 Command index_command();
 Command notes_command();
 Command search_command();
+Command segment_command();
+Command repeats_command();
 
 std::span<const Command> commands() {
   static const std::vector<Command> table = {
@@ -13,7 +15,7 @@ std::span<const Command> commands() {
       index_command(), search_command(),
 
       // Analysing
-      notes_command(),
+      notes_command(), segment_command(), repeats_command(),
 
       // Transcribing
 

@@ -25,8 +25,8 @@ constexpr float overlap_cost = 12.0F;  ///< of cutting the whole of the last not
 constexpr float spare_cost = 8.0F;     ///< of a note in a voice beyond those that usually sound
 // Kilian's chord penalties.
 constexpr float chord_cost = 0.5F;
-constexpr float chord_span_cost = 3;    ///< at an octave; it grows with the fourth power
-constexpr float chord_length_cost = 8;  ///< of wholly different lengths
+constexpr float chord_span_cost = 3.0F;    ///< at an octave; it grows with the fourth power
+constexpr float chord_length_cost = 8.0F;  ///< of wholly different lengths
 constexpr float chord_velocity_cost = 0.02F;
 constexpr float forbidden = 1000;
 

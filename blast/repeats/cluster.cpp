@@ -1,0 +1,117 @@
+#include "blast/repeats/cluster.hpp"
+
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <set>
+
+namespace musicblast::blast::repeats {
+namespace {
+
+constexpr std::size_t most_prototypes = 2000;
+constexpr std::size_t most_members = 400'000;  ///< in all clusters together
+constexpr float least_cover = 0.8F;            ///< of a segment, by an alignment that carries it
+constexpr float least_identity = 0.4F;
+constexpr float chained_identity = 0.8F;  ///< a member so near the prototype passes it on in turn
+constexpr std::uint32_t bucket_events = 32;
+
+/// An alignment, read from one side to the other.
+struct Bridge {
+  const SelfAlignment* pairs = nullptr;
+  std::uint32_t Pair::*from = nullptr;
+  std::uint32_t Pair::*to = nullptr;
+};
+
+class Carrier {
+ public:
+  Carrier(const Similarity& similarity, std::span<const SelfAlignment> alignments)
+      : lead_(similarity.compares_steps() ? 1 : 0), own_scores_(1), buckets_(similarity.size() / bucket_events + 1) {
+    for (std::size_t i = 0; i < similarity.size(); ++i)
+      own_scores_.push_back(own_scores_.back() + std::max(0.0F, similarity(i, i)));
+    for (const SelfAlignment& pairs : alignments) {
+      for (const Bridge bridge :
+           {Bridge{&pairs, &Pair::earlier, &Pair::later}, Bridge{&pairs, &Pair::later, &Pair::earlier}}) {
+        for (std::uint32_t i = pairs.front().*bridge.from / bucket_events;
+             i <= pairs.back().*bridge.from / bucket_events; ++i) {
+          buckets_[i].push_back(bridge);
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] Cluster cluster(Segment prototype) const {
+    Cluster cluster{.prototype = prototype};
+    std::map<std::uint32_t, Member> members = {{prototype.begin, {prototype}}};
+    const auto clashes = [&](Segment segment) {
+      const auto after = members.lower_bound(segment.begin);
+      const auto shares = [&](Segment first, Segment second) { return 2 * second.begin < first.begin + first.end; };
+      return (after != members.end() && shares(segment, after->second.segment)) ||
+             (after != members.begin() && shares(std::prev(after)->second.segment, segment));
+    };
+    std::vector<Member> carriers = {{prototype}};
+    for (std::size_t next = 0; next < carriers.size(); ++next) {
+      const Member carrier = carriers[next];
+      for (Member image : images(carrier.segment)) {
+        image.identity *= carrier.identity;
+        if (image.identity < least_identity || clashes(image.segment)) continue;
+        members.emplace(image.segment.begin, image);
+        cluster.score = std::max(cluster.score, image.identity * own_score(prototype));
+        if (image.identity >= chained_identity && image.segment.size() >= prototype.size()) carriers.push_back(image);
+      }
+    }
+    for (const auto& [begin, member] : members) cluster.members.push_back(member);
+    return cluster;
+  }
+
+ private:
+  [[nodiscard]] float own_score(Segment segment) const {
+    return std::max(1.0F, static_cast<float>(own_scores_[segment.end] - own_scores_[segment.begin + lead_]));
+  }
+
+  /// The best first.
+  [[nodiscard]] std::vector<Member> images(Segment segment) const {
+    std::vector<Member> found;
+    for (const Bridge& bridge : buckets_[(segment.begin + segment.end) / 2 / bucket_events]) {
+      const SelfAlignment& pairs = *bridge.pairs;
+      const auto first = std::ranges::lower_bound(pairs, segment.begin + lead_, {}, bridge.from);
+      const auto end = std::ranges::lower_bound(pairs, segment.end, {}, bridge.from);
+      if (static_cast<float>(end - first) < least_cover * static_cast<float>(segment.size() - lead_)) continue;
+      const Pair& last = *std::prev(end);
+      const float score = last.score - (first == pairs.begin() ? 0 : std::prev(first)->score);
+      found.push_back({{(*first).*bridge.to - lead_, last.*bridge.to + 1}, std::min(1.0F, score / own_score(segment))});
+    }
+    std::ranges::stable_sort(found, std::greater(), &Member::identity);
+    return found;
+  }
+
+  std::uint32_t lead_;
+  std::vector<double> own_scores_;  ///< running sum of each event's score against itself
+  std::vector<std::vector<Bridge>> buckets_;
+};
+
+}  // namespace
+
+std::vector<Cluster> clusters_of(const Similarity& similarity, std::span<const SelfAlignment> alignments) {
+  constexpr std::uint32_t shortest = 3;
+  const Carrier carrier(similarity, alignments);
+  const std::uint32_t lead = similarity.compares_steps() ? 1 : 0;
+  std::set<Segment> tried;
+  std::vector<Cluster> clusters;
+  std::size_t members = 0;
+  for (const SelfAlignment& pairs : alignments) {
+    // Where the sides overlap, the passage follows itself at once, and one period of it is what repeats.
+    const Pair& first = pairs.front();
+    const Pair& last = pairs.back();
+    for (const Segment prototype : {Segment{first.earlier - lead, std::min(last.earlier + 1, first.later - lead)},
+                                    Segment{std::max(first.later - lead, last.earlier + 1), last.later + 1}}) {
+      if (tried.size() == most_prototypes || members > most_members) return clusters;
+      if (prototype.size() < shortest || !tried.insert(prototype).second) continue;
+      Cluster cluster = carrier.cluster(prototype);
+      members += cluster.members.size();
+      if (cluster.members.size() > 1) clusters.push_back(std::move(cluster));
+    }
+  }
+  return clusters;
+}
+
+}  // namespace musicblast::blast::repeats

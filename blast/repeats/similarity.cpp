@@ -1,0 +1,129 @@
+#include "blast/repeats/similarity.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <map>
+
+namespace musicblast::blast::repeats {
+namespace {
+
+// How often each thing holds between an event and its true repeat. Round guesses, the same for every piece.
+constexpr float same_move_share = 0.78F;
+constexpr float near_move_share = 0.17F;  ///< another step of the scale, or a tonal answer
+constexpr float same_ratio_share = 0.93F;
+constexpr float same_chord_share = 0.8F;
+const float other_move = std::log(1 - same_move_share - near_move_share);
+const float other_ratio = std::log(1 - same_ratio_share);
+const float other_chord = std::log(1 - same_chord_share);
+
+constexpr float most_nats = 3;  ///< for one facet of one event: a rare one is mostly seen only in its own repeats
+constexpr float ratio_tolerance = 0.45F;
+constexpr std::size_t neighbourhood = 6;  ///< events either way
+constexpr float barrier = -1000;
+
+bool near(int a, int b) { return std::abs(a - b) <= 2 && a * b > 0; }
+
+}  // namespace
+
+int scale_steps(int semitones) {
+  constexpr std::array<int, 12> steps = {0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6};
+  const int size = std::abs(semitones);
+  return (7 * (size / 12) + steps[static_cast<std::size_t>(size % 12)]) * (semitones < 0 ? -1 : 1);
+}
+
+int proportion_class(float log2_ratio) {
+  const float size = std::abs(log2_ratio);
+  return (size < 0.48F ? 0 : size < 1.32F ? 1 : 2) * (log2_ratio < 0 ? -1 : 1);
+}
+
+Similarity::Similarity(std::span<const Event> events, Likeness likeness)
+    : likeness_(likeness),
+      by_move_(likeness != Likeness::rhythm),
+      by_ratio_(likeness == Likeness::rhythm || likeness == Likeness::melody),
+      by_chord_((likeness == Likeness::chords || likeness == Likeness::melody) &&
+                std::ranges::any_of(events, [](const Event& event) { return event.chord != 1; })),
+      steps_(events.size()) {
+  for (std::size_t i = 0; i < events.size(); ++i) {
+    Step& step = steps_[i];
+    step.starts_line = i == 0 || events[i].starts_line;
+    step.chord = events[i].chord;
+    if (step.starts_line) continue;
+    const int interval = events[i].pitch - events[i - 1].pitch;
+    step.move = likeness == Likeness::pitch     ? events[i].pitch
+                : likeness == Likeness::contour ? std::clamp(interval, -1, 1)
+                                                : interval;
+    if (steps_[i - 1].starts_line) continue;
+    const double ratio = (events[i].onset - events[i - 1].onset) / (events[i - 1].onset - events[i - 2].onset);
+    step.ratio = ratio > 0 ? std::clamp(static_cast<float>(std::log2(ratio)), -3.0F, 3.0F) : 0;
+  }
+  weigh();
+}
+
+void Similarity::weigh() {
+  const float each = 1 / static_cast<float>(steps_.size());
+  std::map<int, float> moves;
+  std::map<int, float> chords;
+  std::vector<float> ratios;
+  for (const Step& step : steps_) {
+    moves[step.move] += each;
+    chords[step.chord] += each;
+    ratios.push_back(step.ratio);
+  }
+  std::ranges::sort(ratios);
+  const auto nats = [](float share, float chance) { return std::min(std::log(share / chance), most_nats); };
+  const bool has_near = likeness_ != Likeness::pitch && likeness_ != Likeness::contour;
+  for (std::size_t i = 0; i < steps_.size(); ++i) {
+    Step& step = steps_[i];
+    // Chance is the larger of a thing's share in the piece and its share nearby.
+    const std::size_t first = i - std::min(i, neighbourhood);
+    const std::span nearby = std::span(steps_).subspan(first, std::min(steps_.size(), i + neighbourhood + 1) - first);
+    const auto chance_of = [&](float in_piece, const auto& alike) {
+      return std::max(in_piece, static_cast<float>(std::ranges::count_if(nearby, alike) - 1) / (2 * neighbourhood));
+    };
+    const auto same_move = [&](const Step& other) { return other.move == step.move; };
+    const auto same_ratio = [&](const Step& other) { return std::abs(other.ratio - step.ratio) <= ratio_tolerance; };
+    const auto same_chord = [&](const Step& other) { return other.chord == step.chord; };
+    step.same_move = nats(same_move_share + (has_near ? 0 : near_move_share), chance_of(moves[step.move], same_move));
+    float chance = each;
+    for (auto other = moves.lower_bound(step.move - 2); other != moves.upper_bound(step.move + 2); ++other) {
+      if (other->first != step.move && near(other->first, step.move)) chance += other->second;
+    }
+    step.near_move = has_near ? std::min(nats(near_move_share, chance), step.same_move / 2) : other_move;
+    const auto alike = std::ranges::upper_bound(ratios, step.ratio + ratio_tolerance) -
+                       std::ranges::lower_bound(ratios, step.ratio - ratio_tolerance);
+    step.same_ratio = nats(same_ratio_share, chance_of(each * static_cast<float>(alike), same_ratio));
+    step.same_chord = nats(same_chord_share, chance_of(chords[step.chord], same_chord));
+  }
+}
+
+float Similarity::operator()(std::size_t a, std::size_t b) const {
+  const Step& x = steps_[a];
+  const Step& y = steps_[b];
+  if (x.starts_line || y.starts_line) return barrier;
+  float sum = 0;
+  if (by_move_)
+    sum += x.move == y.move       ? std::min(x.same_move, y.same_move)
+           : near(x.move, y.move) ? std::min(x.near_move, y.near_move)
+                                  : other_move;
+  if (by_ratio_)
+    sum += std::abs(x.ratio - y.ratio) <= ratio_tolerance ? std::min(x.same_ratio, y.same_ratio) : other_ratio;
+  if (by_chord_) {
+    const bool as_thick = std::popcount(x.chord) == std::popcount(y.chord);
+    sum += x.chord == y.chord ? std::min(x.same_chord, y.same_chord) : other_chord / (as_thick ? 2 : 1);
+  }
+  return sum;
+}
+
+std::uint32_t Similarity::letter(std::size_t event) const {
+  const Step& step = steps_[event];
+  if (likeness_ == Likeness::rhythm) return static_cast<std::uint32_t>(proportion_class(step.ratio));
+  return static_cast<std::uint32_t>(likeness_ == Likeness::pitch ? step.move : scale_steps(step.move));
+}
+
+std::size_t Similarity::word_length() const {
+  return likeness_ == Likeness::rhythm || likeness_ == Likeness::contour ? 6 : 3;
+}
+
+}  // namespace musicblast::blast::repeats

@@ -1,0 +1,156 @@
+#include "query/repeats/form.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "indexer/segment/level_changes.hpp"
+#include "indexer/segment/phrases.hpp"
+#include "indexer/voices/lines.hpp"
+
+namespace musicblast::query {
+namespace {
+
+constexpr double unvaried = 0.93;      ///< identity
+constexpr double smallest_part = 0.2;  ///< of a pattern's length, for another to be one of its sections
+constexpr double scrap_share = 0.4;    ///< of the shortest repeated section; less than that joins its neighbour
+constexpr std::size_t unique = SIZE_MAX;
+
+/// A run of the piece's notes.
+struct Stretch {
+  std::size_t end = 0;
+  std::size_t pattern = unique;
+  const Occurrence* occurrence = nullptr;
+};
+
+std::size_t span_of(const Occurrence& occurrence) { return occurrence.notes.back() + 1 - occurrence.notes.front(); }
+std::size_t span_of(const Pattern& pattern) { return span_of(pattern.occurrences[pattern.prototype]); }
+
+/// Whether smaller patterns tile it, as A and B tile the AB of a da capo.
+bool is_compound(const Pattern& pattern, const std::vector<Pattern>& patterns) {
+  const Occurrence& whole = pattern.occurrences[pattern.prototype];
+  std::vector<bool> covered(span_of(whole));
+  for (const Pattern& part : patterns) {
+    const double share = static_cast<double>(span_of(part)) / static_cast<double>(covered.size());
+    if (!part.whole_texture || share < smallest_part || share > 1 - smallest_part) continue;
+    for (const Occurrence& occurrence : part.occurrences) {
+      for (std::size_t note = std::max(occurrence.notes.front(), whole.notes.front());
+           note <= std::min(occurrence.notes.back(), whole.notes.back()); ++note) {
+        covered[note - whole.notes.front()] = true;
+      }
+    }
+  }
+  return static_cast<double>(std::ranges::count(covered, true)) >
+         (1 - smallest_part) * static_cast<double>(covered.size());
+}
+
+/// By first note. The longest patterns go first, and each occurrence takes the notes that are still free.
+std::map<std::size_t, Stretch> repeated_stretches(const Repeats& repeats, std::size_t notes) {
+  std::vector<const Pattern*> order;
+  for (const Pattern& pattern : repeats.patterns) {
+    if (pattern.whole_texture && !is_compound(pattern, repeats.patterns)) order.push_back(&pattern);
+  }
+  std::ranges::stable_sort(order, std::greater(), [](const Pattern* pattern) { return span_of(*pattern); });
+  std::map<std::size_t, Stretch> stretches;
+  std::vector<bool> taken(notes);
+  for (std::size_t rank = 0; rank < order.size(); ++rank) {
+    for (const Occurrence& occurrence : order[rank]->occurrences) {
+      std::size_t begin = occurrence.notes.front();
+      while (begin <= occurrence.notes.back() && taken[begin]) ++begin;
+      std::size_t end = begin;
+      while (end <= occurrence.notes.back() && !taken[end]) ++end;
+      if (3 * (end - begin) < 2 * span_of(occurrence)) continue;
+      for (std::size_t note = begin; note < end; ++note) taken[note] = true;
+      stretches[begin] = {end, rank, &occurrence};
+    }
+  }
+  return stretches;
+}
+
+/// Gives the notes between the stretches to new ones, or to a neighbour if they are few.
+void fill_gaps(std::map<std::size_t, Stretch>& stretches, const corpora::Piece& piece) {
+  std::size_t shortest = piece.notes.size();
+  for (const auto& [begin, stretch] : stretches) shortest = std::min(shortest, stretch.end - begin);
+  const auto scrap = stretches.empty() ? 0 : static_cast<std::size_t>(scrap_share * static_cast<double>(shortest));
+  std::vector<std::size_t> changes;
+  for (const double time_s : indexer::texture_changes_s(piece)) {
+    changes.push_back(static_cast<std::size_t>(
+        std::ranges::lower_bound(piece.notes, time_s, {}, &corpora::Note::onset_s) - piece.notes.begin()));
+  }
+  for (std::size_t at = 0; at < piece.notes.size();) {
+    const auto next = stretches.lower_bound(at);
+    const std::size_t end = next == stretches.end() ? piece.notes.size() : next->first;
+    if (end == at) {
+      at = next->second.end;
+    } else if (end - at > scrap) {
+      const auto change = std::ranges::upper_bound(changes, at + scrap);
+      stretches[at] = {change != changes.end() && *change + scrap < end ? *change : end};
+    } else if (at > 0) {
+      at = std::prev(next)->second.end = end;
+    } else {
+      stretches[0] = next->second;
+      stretches.erase(next);
+    }
+  }
+}
+
+std::string letter(std::size_t number) {
+  constexpr std::size_t alphabet = 26;
+  return static_cast<char>('A' + number % alphabet) + (number < alphabet ? "" : std::to_string(number / alphabet + 1));
+}
+
+}  // namespace
+
+std::vector<Passage> phrases_of(const corpora::Piece& piece) {
+  const indexer::NoteIndices line = indexer::leading_line(piece);
+  const std::vector<std::size_t> starts = indexer::phrase_starts(piece, line);
+  std::vector<Passage> phrases;
+  for (std::size_t i = 0; i < starts.size(); ++i) {
+    const std::size_t end = i + 1 < starts.size() ? starts[i + 1] : line.size();
+    const corpora::Note& last = piece.notes[line[end - 1]];
+    const double end_s = end < line.size() ? std::min(last.end_s(), piece.notes[line[end]].onset_s) : last.end_s();
+    phrases.push_back({piece.notes[line[starts[i]]].onset_s, last.onset_s, end_s, end - starts[i]});
+  }
+  return phrases;
+}
+
+std::vector<Passage> sections_of(const corpora::Piece& piece, const Repeats& repeats) {
+  std::map<std::size_t, Stretch> stretches = repeated_stretches(repeats, piece.notes.size());
+  fill_gaps(stretches, piece);
+  std::vector<Passage> sections;
+  std::map<std::size_t, std::pair<std::string, const Occurrence*>> firsts;
+  std::size_t letters = 0;
+  for (const auto& [begin, stretch] : stretches) {
+    const corpora::Note& last = piece.notes[stretch.end - 1];
+    Passage section{piece.notes[begin].onset_s, last.onset_s, last.end_s(), stretch.end - begin};
+    if (const auto known = firsts.find(stretch.pattern); known != firsts.end()) {
+      const auto& [label, first] = known->second;
+      const bool varied = stretch.occurrence->transposition != first->transposition ||
+                          std::abs(stretch.occurrence->identity - first->identity) > 1 - unvaried;
+      section.label = label + (varied ? "'" : "");
+    } else {
+      section.label = letter(letters++);
+      if (stretch.pattern != unique) firsts[stretch.pattern] = {section.label, stretch.occurrence};
+    }
+    if (!sections.empty()) sections.back().end_s = section.start_s;
+    sections.push_back(std::move(section));
+  }
+  return sections;
+}
+
+std::string form_text(const std::vector<Passage>& sections) {
+  constexpr std::size_t longest_spelt_run = 4;
+  std::vector<std::string> words;
+  for (std::size_t begin = 0, end = 0; begin < sections.size(); begin = end) {
+    while (end < sections.size() && sections[end].label == sections[begin].label) ++end;
+    if (end - begin > longest_spelt_run) {
+      words.push_back(fmt::format("{}×{}", sections[begin].label, end - begin));
+    } else {
+      words.insert(words.end(), end - begin, sections[begin].label);
+    }
+  }
+  return fmt::format("{}", fmt::join(words, " "));
+}
+
+}  // namespace musicblast::query

@@ -1,0 +1,70 @@
+#include "query/repeats/sequence.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "indexer/voices/lines.hpp"
+
+namespace musicblast::query {
+
+using blast::repeats::Event;
+
+Sequence Sequence::of_texture(const corpora::Piece& piece) {
+  Sequence sequence(piece);
+  sequence.whole_texture_ = true;
+  for (const indexer::TidyNote& note : indexer::tidied_notes(piece, indexer::main_notes(piece))) {
+    if (sequence.events_.empty() || sequence.events_.back().onset != note.onset_s) {
+      sequence.events_.push_back({.pitch = note.pitch, .onset = note.onset_s});
+      sequence.first_notes_.push_back(sequence.notes_.size());
+    }
+    Event& chord = sequence.events_.back();
+    chord.chord |= static_cast<std::uint16_t>(1 << (chord.pitch - note.pitch) % 12);
+    sequence.notes_.push_back(static_cast<std::uint32_t>(note.index));
+    ++sequence.first_notes_.back();
+  }
+  return sequence;
+}
+
+Sequence Sequence::of_voices(const corpora::Piece& piece) {
+  Sequence sequence(piece);
+  for (const indexer::NoteIndices& voice : indexer::voice_lines(piece)) sequence.append(voice);
+  return sequence;
+}
+
+void Sequence::append(std::span<const std::uint32_t> line) {
+  for (const std::uint32_t index : line) {
+    const corpora::Note& note = piece_->notes[index];
+    events_.push_back({.pitch = note.pitch, .onset = note.onset_s, .starts_line = index == line.front()});
+    notes_.push_back(index);
+    first_notes_.push_back(notes_.size());
+  }
+}
+
+Pattern Sequence::pattern(const blast::repeats::Cluster& cluster) const {
+  const auto height = [&](blast::repeats::Segment segment) {
+    double sum = 0;
+    for (const Event& event : events().subspan(segment.begin, segment.size())) sum += event.pitch;
+    return sum / segment.size();
+  };
+  Pattern pattern{.whole_texture = whole_texture_,
+                  .score = cluster.score,
+                  .log10_evalue = blast::repeats::log_evalue(cluster.score, events_.size()) / std::numbers::ln10};
+  std::vector<blast::repeats::Member> members = cluster.members;
+  std::ranges::stable_sort(members, {}, [&](const auto& member) { return events_[member.segment.begin].onset; });
+  for (const auto& [segment, identity] : members) {
+    if (segment == cluster.prototype) pattern.prototype = pattern.occurrences.size();
+    Occurrence occurrence{.notes = {notes(segment).begin(), notes(segment).end()},
+                          .transposition = static_cast<int>(std::lround(height(segment) - height(cluster.prototype))),
+                          .identity = identity};
+    std::ranges::sort(occurrence.notes);
+    occurrence.start_s = piece_->notes[occurrence.notes.front()].onset_s;
+    occurrence.last_s = piece_->notes[occurrence.notes.back()].onset_s;
+    for (const std::uint32_t note : occurrence.notes)
+      occurrence.end_s = std::max(occurrence.end_s, piece_->notes[note].end_s());
+    pattern.occurrences.push_back(std::move(occurrence));
+  }
+  return pattern;
+}
+
+}  // namespace musicblast::query
