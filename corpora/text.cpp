@@ -89,6 +89,8 @@ std::string from_code_page(std::string_view bytes) {
   std::vector<std::string> candidates;
   if (guess == "SHIFT_JIS" && high >= 3) candidates.emplace_back("CP932");
   if (other_script) {
+    // Two in five Big5 characters are not valid GB2312, so text that all is was not Big5.
+    if (guess == "BIG5") candidates.emplace_back("GB2312");
     if (!guess.empty() && guess != "WINDOWS-1252" && guess != "ISO-8859-1") candidates.push_back(guess);
     if (paired >= 3) candidates.insert(candidates.end(), {"GB2312", "BIG5", "CP932", "GB18030"});
   }
