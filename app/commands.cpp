@@ -3,7 +3,11 @@
 
 namespace musicblast::app {
 
+Command check_command();
 Command index_command();
+Command info_command();
+Command merge_command();
+Command remove_command();
 Command notes_command();
 Command search_command();
 Command segment_command();
@@ -12,7 +16,8 @@ Command repeats_command();
 std::span<const Command> commands() {
   static const std::vector<Command> table = {
       // Searching
-      index_command(), search_command(),
+      index_command(),
+      search_command(),
 
       // Analysing
       notes_command(), segment_command(), repeats_command(),
@@ -20,6 +25,10 @@ std::span<const Command> commands() {
       // Transcribing
 
       // Looking after a database
+      info_command(),
+      check_command(),
+      remove_command(),
+      merge_command(),
   };
   return table;
 }

@@ -88,12 +88,6 @@ struct Cursor {
   std::uint32_t bit;
 };
 
-bool in_hole(std::span<const AddressRange> holes, Address address) {
-  const auto hole =
-      std::partition_point(holes.begin(), holes.end(), [&](AddressRange range) { return range.end <= address; });
-  return hole != holes.end() && hole->begin <= address;
-}
-
 }  // namespace
 
 SeedHits best_diagonals(const StepProfile& profile, int first_row, std::span<const Seed> seeds, Collection& collection,
@@ -140,7 +134,7 @@ SeedHits best_diagonals(const StepProfile& profile, int first_row, std::span<con
           if (value < best.bar() || (words & counted) != 0 || (two_hits && std::has_single_bit(words))) continue;
           bins[bin] |= counted;
           const Address address = volume.begin + offsets[at];
-          if (!in_hole(holes, address)) best.add({address, first_row + static_cast<int>(cursor.lead), value});
+          if (!within_any(holes, address)) best.add({address, first_row + static_cast<int>(cursor.lead), value});
         }
         cursor.at = at;
       }

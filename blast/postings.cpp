@@ -13,6 +13,12 @@ static_assert(std::endian::native == std::endian::little, "unpack_postings loads
 
 }  // namespace
 
+bool within_any(std::span<const AddressRange> ranges, Address address) {
+  const auto next =
+      std::partition_point(ranges.begin(), ranges.end(), [&](AddressRange range) { return range.end <= address; });
+  return next != ranges.end() && next->begin <= address;
+}
+
 void VolumeBuilder::add(Address address, MelodyView melody) {
   steps_of(melody, steps_);
   const auto first = static_cast<std::uint32_t>(address + address_margin - begin_);

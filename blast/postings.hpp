@@ -58,6 +58,9 @@ struct AddressRange {
   [[nodiscard]] Address size() const { return end - begin; }
 };
 
+/// `ranges` must be in order.
+[[nodiscard]] bool within_any(std::span<const AddressRange> ranges, Address address);
+
 /// Makes the postings of one volume.
 class VolumeBuilder {
  public:

@@ -40,7 +40,7 @@ struct Job {
 void pack(corpora::Reading reading, const fs::path& name, Job& job) {
   job.report.warnings = std::move(reading.warnings);
   for (corpora::Piece& piece : reading.pieces) {
-    if (piece.title.empty()) {
+    if (piece.title.empty() || piece.title == "untitled" || piece.title == "Untitled") {  // as sequencers leave it
       piece.title = corpora::valid_utf8(name.stem().string());
       if (reading.pieces.size() > 1) piece.title += " " + std::to_string(job.report.pieces + 1);
     }

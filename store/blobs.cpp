@@ -38,6 +38,14 @@ std::vector<blast::AddressRange> read_volumes(Connection& connection) {
   return volumes;
 }
 
+std::vector<blast::AddressRange> read_holes(Connection& connection) {
+  std::vector<blast::AddressRange> holes;
+  for (Rows rows = connection.query("SELECT first_address, end_address FROM holes ORDER BY 1"); rows.next();) {
+    holes.push_back({rows.integer(0), rows.integer(1)});
+  }
+  return holes;
+}
+
 void build_postings(Connection& connection, blast::AddressRange range,
                     const std::function<void(blast::Word, std::string_view)>& take) {
   blast::VolumeBuilder builder(range.begin);

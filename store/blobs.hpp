@@ -26,6 +26,7 @@ namespace musicblast::store {
 void write_sample(Connection& connection, const blast::Bank& melodies);
 
 [[nodiscard]] std::vector<blast::AddressRange> read_volumes(Connection& connection);
+[[nodiscard]] std::vector<blast::AddressRange> read_holes(Connection& connection);
 
 /// Makes the postings of the melodies in `range` from the table `lines`.
 void build_postings(Connection& connection, blast::AddressRange range,

@@ -72,6 +72,10 @@ Totals Database::totals() {
 
 std::int64_t Database::file_count() { return connection_->integer("SELECT count(*) FROM files"); }
 
+std::int64_t Database::bytes() {
+  return connection_->integer("PRAGMA page_count") * connection_->integer("PRAGMA page_size");
+}
+
 std::vector<std::pair<std::string, std::int64_t>> Database::metres(int most) {
   std::vector<std::pair<std::string, std::int64_t>> found;
   Rows rows = connection_->query(

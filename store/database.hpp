@@ -59,6 +59,7 @@ class Database {
 
   [[nodiscard]] Totals totals();
   [[nodiscard]] std::int64_t file_count();
+  [[nodiscard]] std::int64_t bytes();
   /// The commonest metres with their numbers of pieces.
   [[nodiscard]] std::vector<std::pair<std::string, std::int64_t>> metres(int most);
 

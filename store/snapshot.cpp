@@ -112,14 +112,7 @@ void Snapshot::postings(blast::AddressRange volume, blast::Word first, blast::Wo
   for (auto at = unposted_->lower_bound(first); at != unposted_->end() && at->first <= last; ++at) take(at->second);
 }
 
-std::vector<blast::AddressRange> Snapshot::holes() {
-  std::vector<blast::AddressRange> found;
-  for (Rows rows = database_->connection().query("SELECT first_address, end_address FROM holes ORDER BY 1");
-       rows.next();) {
-    found.push_back({rows.integer(0), rows.integer(1)});
-  }
-  return found;
-}
+std::vector<blast::AddressRange> Snapshot::holes() { return read_holes(database_->connection()); }
 
 std::optional<blast::Address> Snapshot::fetch(blast::Address address, blast::Bank& bank) {
   Rows row = database_->connection().query(

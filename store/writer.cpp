@@ -166,7 +166,11 @@ void Writer::tidy_volumes() {
   }
 }
 
-void Writer::rebuild() {
+void Writer::rebuild(const std::vector<std::string>& dropped) {
+  for (const std::string& source : dropped) {
+    sql_.run("DELETE FROM pieces WHERE file = (SELECT id FROM files WHERE path = ?)", Blob{source});
+    sql_.run("DELETE FROM files WHERE path = ?", Blob{source});
+  }
   sql_.script(R"(DELETE FROM lines; DELETE FROM postings; DELETE FROM volumes; DELETE FROM holes;
                  INSERT INTO words (words) VALUES ('rebuild'))");
   totals_ = {};
@@ -179,22 +183,27 @@ void Writer::rebuild() {
   }
 }
 
-std::size_t copy_pieces(Database& from, Database& into, const std::function<bool()>& stop_wanted) {
+Copied copy_pieces(Database& from, Database& into, const std::function<bool()>& stop_wanted) {
   Connection& source = from.connection();
   const Transaction snapshot(source, Transaction::reading);
   Writer writer(into);
-  std::size_t copied = 0;
+  Copied copied;
   for (Rows files = source.query("SELECT id, path, hash FROM files ORDER BY path"); files.next();) {
     if (stop_wanted && stop_wanted()) break;
     PackedFile file{files.text(1), files.integer(2), {}};
     if (into.hash_of(file.source) == file.hash) continue;
-    for (Rows pieces = source.query("SELECT id FROM pieces WHERE file = ? ORDER BY id", files.integer(0));
-         pieces.next();) {
-      file.records.emplace_back(from.record(pieces.integer(0)));
+    try {
+      for (Rows pieces = source.query("SELECT id FROM pieces WHERE file = ? ORDER BY id", files.integer(0));
+           pieces.next();) {
+        file.records.emplace_back(from.record(pieces.integer(0)));
+      }
+    } catch (const Error&) {
+      copied.damaged_sources.push_back(file.source);
+      continue;
     }
     writer.put(file);
     writer.commit_if_due();
-    copied += file.records.size();
+    copied.pieces += file.records.size();
   }
   writer.finish();
   return copied;

@@ -37,8 +37,8 @@ class Writer {
   /// Gives the remaining lines their postings, and commits. Nothing may follow.
   void finish();
 
-  /// Makes everything derived anew from the pieces, which must be sound.
-  void rebuild();
+  /// Makes everything derived anew, from all pieces but those of the `dropped` sources. The others must be sound.
+  void rebuild(const std::vector<std::string>& dropped);
 
  private:
   void begin();
@@ -61,7 +61,12 @@ class Writer {
   std::int64_t began_ms_ = 0;
 };
 
-/// Copies every file of `from` that `into` lacks or holds with other content. Returns how many pieces were copied.
-std::size_t copy_pieces(Database& from, Database& into, const std::function<bool()>& stop_wanted = {});
+struct Copied {
+  std::size_t pieces = 0;
+  std::vector<std::string> damaged_sources;  ///< which were left out
+};
+
+/// Copies every file of `from` that `into` lacks or holds with other content.
+Copied copy_pieces(Database& from, Database& into, const std::function<bool()>& stop_wanted = {});
 
 }  // namespace musicblast::store

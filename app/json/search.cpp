@@ -1,5 +1,7 @@
 #include "app/json/search.hpp"
 
+#include "app/json/database.hpp"
+
 namespace musicblast::app {
 namespace {
 
@@ -32,14 +34,6 @@ void add_place(Json& json, const query::Place& place, bool detailed) {
 
 }  // namespace
 
-Json to_json(const store::PieceSummary& piece) {
-  return {{"source", piece.source},
-          {"number", piece.number},
-          {"title", piece.title},
-          {"composer", piece.composer},
-          {"metre", piece.metre}};
-}
-
 Json to_json(const std::string& name, const query::Question& question, const query::Answer& answer, bool detailed) {
   Json json = {{"query", name},
                {"as", query::name_of(question.as)},
@@ -59,6 +53,7 @@ Json to_json(const std::string& name, const query::Question& question, const que
   Json& hits = json["hits"] = Json::array();
   for (const query::Hit& hit : answer.hits) {
     Json& entry = hits.emplace_back(to_json(hit.piece));
+    entry.erase("id");  // it depends on the order of indexing
     add_place(entry, hit.best, detailed);
     for (const query::Place& place : hit.places) add_place(entry["places"].emplace_back(), place, detailed);
   }

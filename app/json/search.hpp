@@ -6,8 +6,6 @@
 
 namespace musicblast::app {
 
-[[nodiscard]] Json to_json(const store::PieceSummary& piece);
-
 /// `name` is the query's path or text. With `detailed`, also what was heard and each hit's notes.
 [[nodiscard]] Json to_json(const std::string& name, const query::Question& question, const query::Answer& answer,
                            bool detailed);

@@ -1,0 +1,179 @@
+// Fits one column of blast/resources/scores.tsv on true pairs; scripts/fit/scores runs it.
+// Use: fit_scores KIND SWEEPS (DATABASE SET-FOLDER CASES WEIGHT)...
+//
+// Each query's true pieces compete with the best wrong ones, and a coordinate search raises the true ones' log
+// probability. Every third song or family is held out, and reported beside the fitted ones.
+#include <fmt/format.h>
+
+#include <cmath>
+#include <fstream>
+#include <map>
+#include <set>
+#include <sstream>
+
+#include "blast/curve.hpp"
+#include "blast/search.hpp"
+#include "query/search/question.hpp"
+#include "store/codec.hpp"
+#include "store/snapshot.hpp"
+
+namespace {
+
+using namespace musicblast;
+namespace fs = std::filesystem;
+
+constexpr std::size_t rivals = 31;
+constexpr double hopeless =
+    0.01;  ///< a floor under each probability, so that wrong labels and noise do not steer the fit
+
+struct Case {
+  blast::Query query;
+  store::Source* source;
+  std::set<std::string> relevant;
+  std::string ignored;
+  double weight;
+  bool held_out;
+  std::vector<blast::Melody> melodies;  ///< the true ones first
+  std::size_t true_count = 0;
+};
+
+std::vector<std::string> split(const std::string& text, char separator) {
+  std::vector<std::string> fields;
+  std::istringstream stream(text);
+  for (std::string field; std::getline(stream, field, separator);) fields.push_back(field);
+  return fields;
+}
+
+/// Some notes in a row of a whole tune: a fragment that differs from its relatives as real variants do.
+void cut_fragment(blast::Query& query, std::size_t seed) {
+  const std::size_t size = std::min<std::size_t>(query.events.size(), 12 + seed % 7);
+  const auto first = query.events.begin() + static_cast<std::ptrdiff_t>(seed * 7 % (query.events.size() - size + 1));
+  query.events = std::vector(first, first + static_cast<std::ptrdiff_t>(size));
+}
+
+void read_cases(blast::QueryKind kind, store::Source& source, const fs::path& folder, std::size_t most, double weight,
+                std::vector<Case>& cases) {
+  std::ifstream truth(folder / "truth.tsv");
+  std::vector<std::vector<std::string>> rows;
+  for (std::string line; std::getline(truth, line);) rows.push_back(split(line + "\t\t", '\t'));
+  rows.erase(rows.begin());
+  most = std::min(most, rows.size());
+  for (std::size_t k = 0; k < most; ++k) {
+    const std::vector<std::string>& row = rows[k * rows.size() / most];
+    const std::vector<std::string> names = split(row[1], ',');
+    std::set<std::string> family(names.begin(), names.end());
+    if (!row[2].empty()) family.insert(row[2]);
+    try {
+      blast::Query query = query::question_from_file(folder / row[0]).query;
+      if (kind == blast::QueryKind::fragment && query.kind == blast::QueryKind::tune) cut_fragment(query, k);
+      const bool held_out = static_cast<std::uint64_t>(store::checksum(*family.begin())) % 3 == 0;
+      cases.push_back({std::move(query), &source, {names.begin(), names.end()}, row[2], weight, held_out});
+    } catch (const InputError& error) {
+      fmt::print(stderr, "{}: {}\n", row[0], error.what());
+    }
+  }
+}
+
+void choose_rivals(std::vector<Case>& cases, const blast::Scores& scores) {
+  for (auto first = cases.begin(), next = first; first != cases.end(); first = next) {
+    store::Snapshot snapshot(*first->source);
+    const blast::Reference reference(std::vector{snapshot.sample()});
+    std::map<store::PieceId, std::string> names;
+    for (const store::PieceId id : snapshot.database().find())
+      names[id] = fs::path(snapshot.database().summary(id)->source).stem();
+    for (; next != cases.end() && next->source == first->source; ++next) {
+      Case& one = *next;
+      const blast::Outcome outcome =
+          blast::search(one.query, scores, std::array<blast::Collection*, 1>{&snapshot}, reference, {.top = 300});
+      std::vector<blast::Melody> wrong;
+      one.melodies.clear();
+      for (const blast::Hit& hit : outcome.hits) {
+        const std::string& name = names[hit.origin.piece];
+        if (one.relevant.contains(name) && one.melodies.size() < 16) one.melodies.push_back(hit.melody);
+        if (!one.relevant.contains(name) && name != one.ignored && wrong.size() < rivals) wrong.push_back(hit.melody);
+      }
+      one.true_count = one.melodies.size();
+      one.melodies.insert(one.melodies.end(), wrong.begin(), wrong.end());
+    }
+  }
+}
+
+double loss_of(const Case& one, const blast::Scores& scores) {
+  if (one.true_count == 0) return -std::log(hopeless);
+  const blast::Profile profile(one.query, scores);
+  const std::vector<blast::MelodyView> melodies(one.melodies.begin(), one.melodies.end());
+  const std::vector<blast::Alignment> alignments = blast::align(profile, melodies);
+  std::vector<float> totals = one.query.curve.empty() ? std::vector<float>(melodies.size())
+                                                      : blast::curve_scores(profile, melodies, alignments);
+  for (std::size_t k = 0; k < totals.size(); ++k) totals[k] += alignments[k].score;
+  // A family's members each count; of the copies of one song, the best does.
+  const bool family = !one.ignored.empty();
+  if (!family)
+    totals[0] = *std::max_element(totals.begin(), totals.begin() + static_cast<std::ptrdiff_t>(one.true_count));
+  const std::size_t counted = family ? one.true_count : 1;
+  double loss = 0;
+  for (std::size_t k = 0; k < counted; ++k) {
+    double odds = 1;
+    for (std::size_t rival = one.true_count; rival < totals.size(); ++rival)
+      odds += std::exp(std::min(totals[rival] - totals[k], 50.0F));
+    loss -= std::log(hopeless + 1 / odds);
+  }
+  return loss / static_cast<double>(counted);
+}
+
+double mean_loss(const std::vector<Case>& cases, const blast::Scores& scores, bool held_out) {
+  double sum = 0;
+  double weights = 0;
+  for (const Case& one : cases) {
+    if (one.held_out != held_out) continue;
+    sum += one.weight * loss_of(one, scores);
+    weights += one.weight;
+  }
+  return sum / weights;
+}
+
+/// Steps are factors, so a value keeps its sign, and one that is 0 is not fitted.
+void sweep(const std::vector<Case>& cases, blast::Scores& scores, std::vector<float>& steps) {
+  constexpr double least_gain = 3e-4;
+  double best = mean_loss(cases, scores, false);
+  const std::vector<blast::ScoreField> fields = blast::fields_of(scores);
+  steps.resize(fields.size(), 0.4F);
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    const auto [name, value] = fields[k];
+    if (value == 0 || name == "tail_ratio") continue;
+    const float before = value;
+    bool gained = false;
+    for (int side = 0; side < 2 && !gained; ++side) {
+      value = before * std::exp(steps[k] * (name == "length_power" ? 0.15F : 1));
+      const double loss = mean_loss(cases, scores, false);
+      gained = loss < best - least_gain;
+      best = gained ? loss : best;
+      steps[k] *= gained ? 1 : -1;
+    }
+    if (!gained) value = before;
+    if (!gained && std::abs(steps[k]) > 0.15F) steps[k] *= 0.6F;
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  const auto kind = static_cast<blast::QueryKind>(std::stoi(words.at(0)));
+  std::vector<std::unique_ptr<store::Source>> sources;
+  std::vector<Case> cases;
+  for (std::size_t k = 2; k + 3 < words.size(); k += 4) {
+    sources.push_back(std::make_unique<store::Source>(words[k]));
+    read_cases(kind, *sources.back(), words[k + 1], std::stoul(words[k + 2]), std::stod(words[k + 3]), cases);
+  }
+  blast::Scores scores = blast::fitted_scores(kind);
+  std::vector<float> steps;
+  for (int round = 0;; ++round) {
+    if (round % 3 == 0) choose_rivals(cases, scores);
+    fmt::print(stderr, "loss {:.4f} fitted, {:.4f} held out\n", mean_loss(cases, scores, false),
+               mean_loss(cases, scores, true));
+    if (round == std::stoi(words[1])) break;
+    sweep(cases, scores, steps);
+  }
+  for (const auto& [name, value] : blast::fields_of(scores)) fmt::print("{}\t{:.3g}\n", name, value);
+}
