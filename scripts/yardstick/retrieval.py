@@ -1,0 +1,69 @@
+"""Ranking quality, and the honesty of E-values."""
+
+import json
+import math
+import time
+from pathlib import Path
+from statistics import fmean, median
+
+from harness import Figures, Json, Run, read_tsv, share
+
+SIGNIFICANT = 0.01
+HITS_ASKED = 100
+RECIPROCAL_RANK_DEPTH = 20  # as in MIREX
+
+
+def search(run: Run, name: str) -> Figures:
+    folder = run.data / "search" / name
+    settings = json.loads((folder / "set.json").read_text())
+    database = run.scratch / "collection.db"
+    run.must("index", "--db", database, *(run.data / "collections" / c for c in settings["collections"]))
+
+    cases = run.sample(read_tsv(folder / "truth.tsv"))
+    start = time.monotonic()
+    answers = run.lines(
+        "search",
+        "--db",
+        database,
+        "--as",
+        settings["as"],
+        "--top",
+        HITS_ASKED,
+        "--evalue",
+        "inf",
+        *(folder / case["query"] for case in cases),
+    )
+    cost = {"cases": len(cases), "ms_each": 1000 * (time.monotonic() - start) / len(cases)}
+    by_query = {Path(answer["query"]).name: answer["hits"] for answer in answers}
+    hits = [by_query.get(case["query"], []) for case in cases]
+    if not cases[0]["relevant"]:
+        return _calibration(hits) | cost
+
+    rows = [_ranking(case, found) for case, found in zip(cases, hits)]
+    if run.each:
+        for case, row in zip(cases, rows):
+            print(case["query"], case["relevant"], f"rank={1 / row['mrr']:.0f}" if row["mrr"] else "missed")
+    return {key: fmean(row[key] for row in rows) for key in rows[0]} | cost
+
+
+def _ranking(case: dict[str, str], hits: list[Json]) -> Figures:
+    relevant = set(case["relevant"].split(","))
+    evalues: dict[str, float] = {}  # in rank order, one entry a piece
+    for hit in hits:
+        evalues.setdefault(Path(hit["source"]).stem, hit["evalue"])
+    evalues.pop(case["ignored"], None)
+    ranks = [rank for rank, piece in enumerate(evalues, 1) if piece in relevant]
+    first = ranks[0] if ranks else math.inf
+    return {
+        "top1": first == 1,
+        "top10": first <= 10,
+        "mrr": 1 / first if first <= RECIPROCAL_RANK_DEPTH else 0.0,
+        "map": sum(found / rank for found, rank in enumerate(ranks, 1)) / len(relevant),
+        "significant": any(evalues.get(piece, math.inf) <= SIGNIFICANT for piece in relevant),
+    }
+
+
+def _calibration(hits: list[list[Json]]) -> Figures:
+    """A decoy's best E-value is exponentially distributed if E-values are honest: median 0.69, 1% under 0.01."""
+    best = [min((hit["evalue"] for hit in found), default=math.inf) for found in hits]
+    return {"median_evalue": median(best), "false_alarms": share([e <= SIGNIFICANT for e in best])}
