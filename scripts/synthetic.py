@@ -1,8 +1,11 @@
 """Makes synthetic music for fits, measures and benchmarks: notes to MIDI files, and MIDI files to sound."""
 
+import array
 import json
+import random
 import struct
 import subprocess
+import wave
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -66,3 +69,28 @@ def write_midi(path: Path, events: Iterable[Event]) -> Path:
 def render(midi: Path, sound: Path, font: str, *options: str) -> Path:
     subprocess.run(["fluidsynth", "-niq", "-r", "22050", *options, "-F", sound, FONTS[font], midi], check=True, capture_output=True)
     return sound
+
+
+def write_sound(path: Path, samples: Iterable[float], rate: int = 16000) -> Path:
+    """16 bits, from samples between -1 and 1."""
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, rate, 0, "NONE", ""))
+        file.writeframes(array.array("h", (round(32767 * sample) for sample in samples)).tobytes())
+    return path
+
+
+def random_piece(chance: random.Random, bars: int) -> list[Note]:
+    """A melody in eighths over chords in halves, in 4/4 with a bar to two seconds. Four-bar phrases tend to come back."""
+    scale, notes = (0, 2, 4, 5, 7, 9, 11), []
+    phrases: list[list[int]] = []
+    for start in range(0, bars, 4):
+        if len(phrases) < 2 or chance.random() < 0.6:
+            phrases.append([chance.randrange(14) for _ in range(32)])
+            phrase = phrases[-1]
+        else:
+            phrase = chance.choice(phrases[-8:])
+        for i, degree in enumerate(phrase):
+            notes.append(Note(2 * start + i / 4, 0.24, 60 + 12 * (degree // 7) + scale[degree % 7]))
+            if i % 4 == 0:
+                notes += [Note(2 * start + i / 4, 0.95, low + scale[(degree + up) % 7], 60) for low, up in ((36, 0), (48, 2))]
+    return notes

@@ -1,17 +1,46 @@
 #include "indexer/audio/recording.hpp"
 
+#include <set>
+
 #include "corpora/audio/audio_reader.hpp"
 #include "indexer/audio/hear.hpp"
-#include "indexer/audio/spectrum.hpp"
-#include "indexer/audio/sung_notes.hpp"
+#include "indexer/audio/roll_notes.hpp"
 
 namespace musicblast::indexer {
+namespace {
 
-corpora::Reading hear_recording(const std::filesystem::path& path, int /*polyphony*/) {
+constexpr double surely_solo_clarity = 0.93;
+
+std::vector<corpora::Note> hear_ensemble(const std::filesystem::path& path, double duration_s, int polyphony) {
   corpora::AudioReader reader(path, hearing_rate_hz);
-  const Solo solo = hear_solo(reader);
-  corpora::Piece piece =
-      solo.sound == Sound::tapped ? tapped_piece(solo.taps_s) : corpora::Piece{.parts = {{}}, .notes = solo.notes};
+  MultipitchEstimator estimator(duration_s);
+  for (auto samples = reader.next(); !samples.empty(); samples = reader.next()) estimator.push(samples);
+  return roll_notes(estimator.finish(), polyphony);
+}
+
+/// Whether what seemed to be taps is short notes of many pitches.
+bool is_staccato(std::span<const corpora::Note> notes, std::size_t taps) {
+  constexpr std::size_t fewest_pitches = 5;
+  std::set<int> pitches;
+  for (const corpora::Note& note : notes) pitches.insert(note.pitch);
+  return pitches.size() >= fewest_pitches && 4 * notes.size() >= 3 * taps;
+}
+
+}  // namespace
+
+corpora::Reading hear_recording(const std::filesystem::path& path, int polyphony) {
+  corpora::AudioReader reader(path, hearing_rate_hz);
+  Solo solo = hear_solo(reader);
+  corpora::Piece piece{.parts = {{}}, .notes = std::move(solo.notes)};
+  bool tapped = solo.sound == Sound::tapped && polyphony == 0;
+  if (polyphony > 1 || (polyphony == 0 && solo.clarity < surely_solo_clarity)) {
+    std::vector<corpora::Note> notes = hear_ensemble(path, reader.duration_s(), polyphony);
+    if (polyphony > 1 || (tapped ? is_staccato(notes, solo.taps_s.size()) : is_polyphonic(notes))) {
+      piece.notes = std::move(notes);
+      tapped = false;
+    }
+  }
+  if (tapped) piece = tapped_piece(solo.taps_s);
   if (piece.notes.empty()) throw InputError("no melody heard: the recording holds only silence or noise");
   piece.title = reader.title();
   piece.composer = reader.artist();

@@ -12,14 +12,14 @@ namespace musicblast::indexer {
 namespace {
 
 // Costs in nats, set on Bach's chorales and on the fugues of (n)ASAP's training part.
-constexpr float leap_cost = 0.35F;     ///< a semitone from the voice's last note
+constexpr float leap_cost = 0.21F;     ///< a semitone from the voice's last note
 constexpr float resting_leap = 0.5F;   ///< what is left of that after a long rest
-constexpr float stray_cost = 0.01F;    ///< a squared semitone from the voice's recent mean
-constexpr float memory = 0.3F;         ///< weight of the newest note in that mean
-constexpr float home_cost = 0.1F;      ///< a semitone from where the voice lies when all sound
-constexpr float rest_cost = 5.0F;      ///< of a long rest
+constexpr float stray_cost = 0.006F;   ///< a squared semitone from the voice's recent mean
+constexpr float memory = 0.5F;         ///< weight of the newest note in that mean
+constexpr float home_cost = 0.06F;     ///< a semitone from where the voice lies when all sound
+constexpr float rest_cost = 7.0F;      ///< of a long rest
 constexpr float half_rest = 0.5F;      ///< in typical steps: the rest that costs half of that
-constexpr float crossing_cost = 3.0F;  ///< for each sounding voice on the wrong side
+constexpr float crossing_cost = 1.8F;  ///< for each sounding voice on the wrong side
 constexpr float silent_crossing_cost = 0.5F;
 constexpr float overlap_cost = 12.0F;  ///< of cutting the whole of the last note
 constexpr float spare_cost = 8.0F;     ///< of a note in a voice beyond those that usually sound

@@ -1,0 +1,92 @@
+#include "indexer/audio/multipitch.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "resources/multipitch_net.hpp"
+
+namespace musicblast::indexer {
+namespace {
+
+using spectrogram::hop;
+
+constexpr std::size_t context = 16;  ///< frames either way that the network sees
+constexpr std::size_t block_frames = 160;
+constexpr std::size_t chapter_frames = 8 * block_frames;  ///< analysed at once, and in one tuning
+constexpr std::size_t edge_samples = context * hop + spectrogram::window / 2;
+
+std::int8_t to_byte(float value) { return static_cast<std::int8_t>(std::clamp(value, -127.0F, 127.0F)); }
+
+/// Of the first few partials together.
+float level_db(const Grid& magnitudes, std::size_t column, std::size_t step) {
+  float power = 1e-14F;
+  for (const std::size_t partial : {0U, 12U, 19U}) {
+    if (column + partial >= magnitudes.columns()) break;
+    const float peak = std::ranges::max(std::span(magnitudes.at(column + partial, step), spectrogram::thirds));
+    power += peak * peak;
+  }
+  return 10 * std::log10(power);
+}
+
+/// On a scale of about 50 dB below the block's loudest bin, as in the fit.
+Grid compressed(Grid grid) {
+  constexpr float range = 300;
+  const std::size_t size = grid.steps() * grid.channels();
+  float loudest = 1e-5F;
+  for (std::size_t column = 0; column < grid.columns(); ++column)
+    loudest = std::max(loudest, std::ranges::max(std::span(grid.at(column, 0), size)));
+  for (std::size_t column = 0; column < grid.columns(); ++column) {
+    for (float& value : std::span(grid.at(column, 0), size)) value = std::log(1 + value * (range / loudest)) / 3;
+  }
+  return grid;
+}
+
+void analyse_block(std::span<const float> samples, double tuning_cents, std::span<PitchRoll::Frame> frames) {
+  static const Network network(resources::multipitch_net());
+  const Grid magnitudes = spectrogram::magnitudes(samples, tuning_cents);
+  const Grid odds = network.run(compressed(magnitudes), PitchRoll::pitches);
+  for (std::size_t column = 0; column < PitchRoll::pitches; ++column) {
+    for (std::size_t i = 0; i < frames.size(); ++i) {
+      const auto output = [&](std::size_t channel) {
+        return to_byte(PitchRoll::steps_per_nat * odds.at(column, context + i)[channel]);
+      };
+      frames[i][column] = {output(0), output(1), output(2), to_byte(level_db(magnitudes, column, context + i))};
+    }
+  }
+}
+
+}  // namespace
+
+MultipitchEstimator::MultipitchEstimator(double expected_s) : samples_(edge_samples) {
+  roll_.frames.reserve(static_cast<std::size_t>(expected_s / PitchRoll::hop_s) + 2);
+}
+
+void MultipitchEstimator::push(std::span<const float> samples) {
+  samples_.insert(samples_.end(), samples.begin(), samples.end());
+  while (samples_.size() >= chapter_frames * hop + 2 * edge_samples) analyse(chapter_frames);
+}
+
+PitchRoll MultipitchEstimator::finish() {
+  const std::size_t frames = (samples_.size() - edge_samples + hop - 1) / hop;
+  samples_.resize(frames * hop + 2 * edge_samples);
+  analyse(frames);
+  return std::move(roll_);
+}
+
+void MultipitchEstimator::analyse(std::size_t frames) {
+  roll_.tuning_cents = tuning_.follow(std::span(samples_).first(frames * hop + 2 * edge_samples));
+  roll_.frames.resize(roll_.frames.size() + frames);
+  const std::span fresh = std::span(roll_.frames).last(frames);
+  const std::size_t blocks = (frames + block_frames - 1) / block_frames;
+  tbb::parallel_for(std::size_t{0}, blocks, [&](std::size_t block) {
+    const std::size_t begin = block * frames / blocks;
+    const std::size_t count = (block + 1) * frames / blocks - begin;
+    analyse_block(std::span(samples_).subspan(begin * hop, (count - 1) * hop + 2 * edge_samples), roll_.tuning_cents,
+                  fresh.subspan(begin, count));
+  });
+  samples_.erase(samples_.begin(), samples_.begin() + static_cast<std::ptrdiff_t>(frames * hop));
+}
+
+}  // namespace musicblast::indexer

@@ -1,0 +1,201 @@
+#include "indexer/audio/roll_notes.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "indexer/voices/melody.hpp"
+
+namespace musicblast::indexer {
+namespace {
+
+using corpora::Note;
+
+// In nats; round values, checked on renderings with a sound font that the network was not fitted on.
+constexpr float sounding_bias = 0.5F;
+constexpr float place_bias = 1.0F;  ///< further, for a pitch that fills one of a stated number of places
+constexpr float start_cost = 3.0F;
+constexpr float onset_weight = 1.5F;
+constexpr float restrike_odds = 0.0F;
+constexpr float lead_bias = 0.5F;
+constexpr std::size_t shortest_frames = 3;
+constexpr double usual_share = 0.99;  ///< Matthaei's 0.8 thins every thick chord
+constexpr double solo_share = 0.6;
+constexpr double quiet_db = 26.0;  ///< between the two clusters of levels, past which the lower is noise
+
+struct RollNote {
+  std::size_t column = 0;
+  std::size_t begin = 0;
+  std::size_t end = 0;
+  float sureness = 0;  ///< mean log-odds
+  float leading = 0;
+  float level_db = -127;
+};
+
+float nats(std::int8_t steps) { return static_cast<float>(steps) / PitchRoll::steps_per_nat; }
+
+/// Favours the `polyphony` likeliest pitches of each frame, and holds the others against the last of those.
+void fill_places(PitchRoll& roll, std::size_t polyphony) {
+  for (PitchRoll::Frame& frame : roll.frames) {
+    PitchRoll::Frame ranked = frame;
+    std::ranges::partial_sort(ranked, ranked.begin() + static_cast<std::ptrdiff_t>(polyphony) + 1, std::greater(),
+                              &PitchRoll::Cell::sounding);
+    const int bar = std::max((ranked[polyphony - 1].sounding + ranked[polyphony].sounding) / 2,
+                             static_cast<int>(-(sounding_bias + place_bias) * PitchRoll::steps_per_nat));
+    const int shift = bar + static_cast<int>(sounding_bias * PitchRoll::steps_per_nat);
+    for (PitchRoll::Cell& cell : frame)
+      cell.sounding = static_cast<std::int8_t>(std::clamp(cell.sounding - shift, -127, 127));
+  }
+}
+
+RollNote measured(const PitchRoll& roll, std::size_t column, std::size_t begin, std::size_t end) {
+  constexpr std::size_t attack_frames = 10;
+  RollNote note{column, begin, end};
+  const std::size_t attack_end = std::min(end, begin + attack_frames);
+  for (std::size_t t = begin; t < end; ++t) {
+    const PitchRoll::Cell cell = roll.frames[t][column];
+    note.sureness += nats(cell.sounding) / static_cast<float>(end - begin);
+    if (t >= attack_end) continue;
+    note.leading += nats(cell.leading) / static_cast<float>(attack_end - begin);
+    note.level_db = std::max<float>(note.level_db, cell.level_db);
+  }
+  return note;
+}
+
+/// The best path through silence and sound at one pitch. Starting is cheap where an onset is likely, and a clear onset
+/// within a note strikes it again.
+void decode_pitch(const PitchRoll& roll, std::size_t column, std::vector<RollNote>& notes) {
+  constexpr float faintest_onset = -3;
+  const std::size_t frames = roll.frames.size();
+  const auto onset = [&](std::size_t t) { return nats(roll.frames[t][column].onset); };
+  std::vector<bool> started(frames), stopped(frames);
+  float advantage = -1e6F;  // of sounding over silence
+  for (std::size_t t = 0; t < frames; ++t) {
+    const float start = onset_weight * std::clamp(onset(t), faintest_onset, 2.0F) - start_cost;
+    const float silence = std::max(0.0F, advantage);
+    stopped[t] = advantage > 0;
+    started[t] = start > advantage;
+    advantage = std::max(advantage, start) + nats(roll.frames[t][column].sounding) + sounding_bias - silence;
+  }
+  const auto struck = [&](std::size_t t) {
+    return onset(t) > restrike_odds && onset(t) > std::max(onset(t - 1), onset(t - 2)) &&
+           onset(t) >= std::max(onset(t + 1), onset(t + 2));
+  };
+  bool sounding = advantage > 0;
+  for (std::size_t t = frames, end = frames; t-- > 0;) {
+    if (!sounding) {
+      sounding = stopped[t];
+      end = t;
+    } else if (started[t] || t == 0) {
+      if (end >= t + shortest_frames) notes.push_back(measured(roll, column, t, end));
+      sounding = false;
+    } else if (end >= t + shortest_frames && t >= shortest_frames && !started[t - 1] && !started[t - 2] &&
+               !started[t - 3] && struck(t)) {
+      notes.push_back(measured(roll, column, t, end));
+      end = t;
+    }
+  }
+}
+
+/// Matthaei's filter: two clusters of levels, each note's against the loudest near it.
+void drop_quiet_notes(std::vector<RollNote>& notes) {
+  constexpr std::size_t neighbours = 12;
+  std::vector<double> levels(notes.size());
+  for (std::size_t i = 0; i < notes.size(); ++i) {
+    const std::span near(notes.data() + i - std::min(i, neighbours),
+                         notes.data() + std::min(notes.size(), i + neighbours + 1));
+    levels[i] = notes[i].level_db - std::ranges::max(near, {}, &RollNote::level_db).level_db;
+  }
+  double border = -quiet_db;
+  for (int round = 0; round < 8; ++round) {
+    std::array<double, 2> sums{}, counts{};
+    for (const double level : levels) sums[level > border ? 1 : 0] += level, ++counts[level > border ? 1 : 0];
+    if (counts[0] == 0 || sums[1] / counts[1] - sums[0] / counts[0] < quiet_db) return;
+    border = (sums[0] / counts[0] + sums[1] / counts[1]) / 2;
+  }
+  std::erase_if(notes, [&, i = std::size_t{0}](const RollNote&) mutable { return levels[i++] < border; });
+}
+
+/// Where too many notes sound, the one that is least sure there ends, or waits if it has only just come.
+void thin(std::vector<RollNote>& notes, const PitchRoll& roll, std::size_t polyphony) {
+  std::vector<RollNote*> sounding;
+  auto next = notes.begin();
+  for (std::size_t t = 0; t < roll.frames.size(); ++t) {
+    for (; next != notes.end() && next->begin == t; ++next) sounding.push_back(&*next);
+    std::erase_if(sounding, [&](const RollNote* note) { return note->end <= t; });
+    if (sounding.size() <= polyphony) continue;
+    std::ranges::stable_sort(sounding, std::greater(),
+                             [&](const RollNote* note) { return roll.frames[t][note->column].sounding; });
+    for (RollNote* note : std::span(sounding).subspan(polyphony)) {
+      if (t - note->begin < note->end - t) {
+        note->begin = t + 1;
+      } else {
+        note->end = t;
+      }
+    }
+  }
+  std::erase_if(notes, [](const RollNote& note) { return note.end < note.begin + shortest_frames; });
+}
+
+void sort_by_onset(std::vector<RollNote>& notes) {
+  std::ranges::sort(notes, {}, [](const RollNote& note) { return std::pair(note.begin, note.column); });
+}
+
+std::vector<Note> as_notes(std::span<const RollNote> heard, double tuning_cents) {
+  constexpr float loudest_velocity = 115;
+  constexpr float velocity_per_db = 2;
+  const float loudest_db = std::ranges::max(heard, {}, &RollNote::level_db).level_db;
+  std::vector<Note> notes;
+  for (const RollNote& note : heard) {
+    notes.push_back({.onset_s = PitchRoll::hop_s * static_cast<double>(note.begin),
+                     .duration_s = PitchRoll::hop_s * static_cast<double>(note.end - note.begin),
+                     .pitch = spectrogram::lowest_pitch + static_cast<int>(note.column),
+                     .cents = static_cast<float>(tuning_cents),
+                     .velocity = static_cast<std::uint8_t>(
+                         std::max(1.0F, loudest_velocity + velocity_per_db * (note.level_db - loudest_db))),
+                     .voice = 2});
+  }
+  return notes;
+}
+
+/// Matthaei's estimate: the fewest notes at once that cover `share` of the time in which any sound.
+int polyphony_of(std::span<const Note> notes, double share) {
+  std::vector<std::pair<double, int>> changes;
+  for (const Note& note : notes) changes.insert(changes.end(), {{note.onset_s, 1}, {note.end_s(), -1}});
+  std::ranges::sort(changes);
+  std::vector<double> time_s(1);
+  int count = 0;
+  for (std::size_t i = 0; i + 1 < changes.size(); ++i) {
+    if ((count += changes[i].second) <= 0) continue;
+    time_s.resize(std::max(time_s.size(), static_cast<std::size_t>(count) + 1));
+    time_s[static_cast<std::size_t>(count)] += changes[i + 1].first - changes[i].first;
+  }
+  std::partial_sum(time_s.begin(), time_s.end(), time_s.begin());
+  return static_cast<int>(std::ranges::lower_bound(time_s, share * time_s.back()) - time_s.begin());
+}
+
+}  // namespace
+
+bool is_polyphonic(std::span<const Note> notes) { return polyphony_of(notes, solo_share) > 1; }
+
+std::vector<Note> roll_notes(PitchRoll roll, int polyphony) {
+  if (polyphony > 0) fill_places(roll, std::min(static_cast<std::size_t>(polyphony), PitchRoll::pitches - 1));
+  std::vector<RollNote> heard;
+  for (std::size_t column = 0; column < PitchRoll::pitches; ++column) decode_pitch(roll, column, heard);
+  sort_by_onset(heard);
+  drop_quiet_notes(heard);
+  if (heard.empty()) return {};
+  thin(heard, roll,
+       static_cast<std::size_t>(polyphony > 0 ? polyphony : polyphony_of(as_notes(heard, 0), usual_share)));
+  if (heard.empty()) return {};
+  sort_by_onset(heard);
+
+  std::vector<Note> notes = as_notes(heard, roll.tuning_cents);
+  const std::vector<TidyNote> tidy = tidied(notes);
+  std::vector<float> odds(tidy.size());
+  for (std::size_t i = 0; i < tidy.size(); ++i) odds[i] = heard[tidy[i].index].leading + lead_bias;
+  for (const std::size_t i : likeliest_line(tidy, odds)) notes[tidy[i].index].voice = 1;
+  return notes;
+}
+
+}  // namespace musicblast::indexer
