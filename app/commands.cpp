@@ -12,6 +12,7 @@ Command notes_command();
 Command search_command();
 Command segment_command();
 Command repeats_command();
+Command align_command();
 
 std::span<const Command> commands() {
   static const std::vector<Command> table = {
@@ -20,7 +21,10 @@ std::span<const Command> commands() {
       search_command(),
 
       // Analysing
-      notes_command(), segment_command(), repeats_command(),
+      align_command(),
+      notes_command(),
+      segment_command(),
+      repeats_command(),
 
       // Transcribing
 
