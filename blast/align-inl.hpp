@@ -108,6 +108,11 @@ class Sweep {
     return L::set(block.pitch_weight) * cost(scores_.pitch, deviation);
   }
 
+  HWY_INLINE V rhythm_cost(const Profile::Block& block, const Cell& from, V deviation) const {
+    const float doubt = block.span_weight * young_doubt_;
+    return (L::set(block.span_weight) - L::set(doubt) * from.youth) * cost(scores_.rhythm, deviation);
+  }
+
   /// log2(2^a + 2^b), to within 0.03.
   static HWY_INLINE V log_sum(V a, V b) {
     const V near = L::max(L::set(1) - L::abs(a - b) * L::set(0.125F), L::set(0));
@@ -163,8 +168,7 @@ class Sweep {
     const Profile::Block& block = row.blocks[Events - 1];
     const V off_key = L::set(block.pitch) - notes_.pitch[Count - 1] - from.key;
     const V off_tempo = L::set(block.span) - notes_.span[Count - 1] - from.tempo;
-    const V earned = extra + L::set(block.gain) - pitch_cost(block, off_key) -
-                     L::set(block.span_weight) * cost(scores_.rhythm, off_tempo);
+    const V earned = extra + L::set(block.gain) - pitch_cost(block, off_key) - rhythm_cost(block, from, off_tempo);
     offer(choice, Events * 4 + Count, from.score + earned, from, off_key, off_tempo);
   }
 
@@ -176,7 +180,7 @@ class Sweep {
     const V off_tempo = L::set(row.blocks[1].span) - notes_.span[1] - from.tempo;
     const V earned = L::set(first.gain + second.gain - scores_.reshape) - pitch_cost(second, off_key) -
                      pitch_cost(first, L::set(first.pitch) - notes_.previous_pitch - from.key) -
-                     L::set(second.span_weight) * cost(scores_.rhythm, off_tempo);
+                     rhythm_cost(second, from, off_tempo);
     offer(choice, 2 * 4 + 2, from.score + earned, from, off_key, off_tempo);
   }
 
@@ -255,6 +259,7 @@ class Sweep {
 
   const Profile& profile_;
   const Scores scores_;
+  const float young_doubt_ = scores_.young_doubt / (1 + scores_.young_doubt);
   const std::size_t height_;
   hwy::AlignedFreeUniquePtr<float[]> cells_;
   std::vector<std::uint8_t>* moves_ = nullptr;

@@ -46,13 +46,14 @@ std::vector<std::uint32_t> best_of(const Bank& bank, const std::vector<Score>& s
   return chosen;
 }
 
-Candidates by_scan(const Profile& profile, const Shelf& shelf, const Settings& settings, StageLog& log) {
+/// All melodies if they hold no more than `notes`, and otherwise the scan's best.
+Candidates by_scan(const Profile& profile, const Shelf& plain, std::size_t notes, StageLog& log) {
   const Query& query = profile.query;
+  const Shelf& shelf = query.ignore_repeats ? plain.without_repeats() : plain;
   const Bank& bank = shelf.bank();
   const auto wanted = [&](std::size_t melody) { return !query.pitched() || !bank.entry(melody).origin.drums; };
-  const std::size_t notes = query.performed() ? settings.sensitivity.loose_notes : settings.sensitivity.exact_notes;
   Candidates result{&bank};
-  if (bank.notes() <= notes || (settings.plan == Plan::exhaustive && query.performed())) {
+  if (bank.notes() <= notes) {
     for (std::uint32_t k = 0; k < bank.size(); ++k) {
       if (wanted(k)) result.chosen.push_back(k);
     }
@@ -198,8 +199,18 @@ Candidates find_candidates(const Profile& profile, Collection& collection, const
     Candidates found = by_seeds(profile, collection, reference, settings.sensitivity, log);
     if (!found.chosen.empty() || settings.plan == Plan::seeded) return found;
   }
-  const Shelf& shelf = collection.whole();
-  return by_scan(profile, profile.query.ignore_repeats ? shelf.without_repeats() : shelf, settings, log);
+  const std::size_t loose_notes = settings.plan == Plan::exhaustive ? SIZE_MAX : settings.sensitivity.loose_notes;
+  return by_scan(profile, collection.whole(),
+                 profile.query.performed() ? loose_notes : settings.sensitivity.exact_notes, log);
+}
+
+Candidates chance_candidates(const Profile& profile, const Reference& reference) {
+  // Only for a few exact notes does the scan rank melodies much as the aligner does.
+  constexpr std::size_t fragment_notes = 45'000;
+  StageLog unused;
+  const bool filtered =
+      profile.query.kind == QueryKind::fragment && !profile.query.exact_pitch && !profile.query.from_start;
+  return by_scan(profile, reference.shelf(), filtered ? fragment_notes : SIZE_MAX, unused);
 }
 
 }  // namespace musicblast::blast

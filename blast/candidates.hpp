@@ -21,4 +21,7 @@ struct Candidates {
 [[nodiscard]] Candidates find_candidates(const Profile& profile, Collection& collection, const Reference& reference,
                                          const Settings& settings, StageLog& log);
 
+/// The melodies of the reference that are worth aligning: its best ones are all that the statistics need.
+[[nodiscard]] Candidates chance_candidates(const Profile& profile, const Reference& reference);
+
 }  // namespace musicblast::blast

@@ -39,6 +39,14 @@ void draw(const Query& query, MelodyView melody, const Alignment& alignment, flo
   }
 }
 
+/// A frame in a glide or at the edge of a note says little about the note.
+float frame_weight(std::span<const float> curve, std::size_t t, float glide) {
+  const auto move = [&](std::size_t other) {
+    return other < curve.size() && curve[other] > 0 ? std::abs(curve[other] - curve[t]) : 1;
+  };
+  return curve[t] > 0 ? 1 / (1 + glide * (move(t - 1) + move(t + 1))) : 0;
+}
+
 /// Where the key stood early in the hum: the alignment only says where it ended.
 template <class L>
 typename L::V opening_key(const Query& query, const float* drawn) {
@@ -74,7 +82,7 @@ void warp(const Profile& profile, std::span<const MelodyView> melodies, const Al
   }
   float voiced = 0;
   for (std::size_t t = 0; t < query.curve.size(); ++t) {
-    const float sung = query.curve[t] > 0 ? 1 : 0;
+    const float sung = frame_weight(query.curve, t, scores.curve_glide);
     voiced += sung;
     const V toll = L::set(scores.curve_warp * (sung > 0 ? 1 : 0.25F));  // a breath may be long or short
     V left_cost = cost[0];

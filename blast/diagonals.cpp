@@ -7,7 +7,7 @@ namespace musicblast::blast {
 namespace {
 
 constexpr int bin_shift = 3;
-constexpr std::uint32_t tile_bins = 1U << 13;  // 32 KiB of counters
+constexpr std::uint32_t tile_bins = 1U << 15;  // 128 KiB of counters
 constexpr int neighbour_shift = 16;            // a bin's low bits are for exact words, these for neighbours
 constexpr std::uint32_t counted = 1U << 31;
 constexpr std::uint32_t window_bits = (1U << seed_window) - 1;
@@ -121,14 +121,13 @@ SeedHits best_diagonals(const StepProfile& profile, int first_row, std::span<con
       const auto bin_of = [&](const Cursor& cursor, std::size_t at) {
         return ((offsets[at] - cursor.lead) >> bin_shift) - tile;
       };
-      std::fill(bins.begin(), bins.end(), 0);
+
       for (const Cursor cursor : cursors) {
         for (std::size_t at = cursor.at, bin = 0; (bin = bin_of(cursor, at)) <= tile_bins; ++at)
           bins[bin] |= cursor.bit;
       }
-      for (Cursor& cursor : cursors) {
-        std::size_t at = cursor.at;
-        for (std::size_t bin = 0; (bin = bin_of(cursor, at)) < tile_bins; ++at) {
+      for (const Cursor cursor : cursors) {
+        for (std::size_t at = cursor.at, bin = 0; (bin = bin_of(cursor, at)) < tile_bins; ++at) {
           const std::uint32_t words = bins[bin] | (bins[bin + 1] & ~counted);
           const int value = worth.of(words);
           if (value < best.bar() || (words & counted) != 0 || (two_hits && std::has_single_bit(words))) continue;
@@ -136,8 +135,14 @@ SeedHits best_diagonals(const StepProfile& profile, int first_row, std::span<con
           const Address address = volume.begin + offsets[at];
           if (!within_any(holes, address)) best.add({address, first_row + static_cast<int>(cursor.lead), value});
         }
+      }
+      // Hits are sparse, so walking them again is quicker than clearing every bin.
+      for (Cursor& cursor : cursors) {
+        std::size_t at = cursor.at;
+        for (std::size_t bin = 0; (bin = bin_of(cursor, at)) < tile_bins; ++at) bins[bin] = 0;
         cursor.at = at;
       }
+      bins[tile_bins] = 0;
     }
   }
   result.best = best.take();

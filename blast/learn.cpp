@@ -2,20 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 namespace musicblast::blast {
 namespace {
 
-float knob(const char* name, float value) {
-  const char* text = std::getenv(name);
-  return text ? std::atof(text) : value;
-}
-const float pseudocount = knob("PSEUDO", 3);
-const float chance_spread = knob("SPREAD", 3);  ///< semitones, on average, between two unrelated melodies
-const float gap_odds = knob("GAP", 0.08);
-const float usual_variance = knob("VAR", 0.15);
-const float sharp = knob("SHARP", 1);
+// Chosen on tune families (MTC-ANN), on which the result is flat around these values.
+constexpr float pseudocount = 6;         ///< the query counts as so many examples
+constexpr float chance_spread = 3;       ///< semitones, on average, between two unrelated melodies
+constexpr float gap_odds = 0.08F;        ///< how often a variant has a gap at a given place
+constexpr float usual_variance = 0.15F;  ///< of a variant's log2 lengths
+constexpr float steadiness_power = 0.3F;
 
 /// What the examples hold at one event.
 struct Column {
@@ -86,7 +82,7 @@ Profile::Table penalties(const Profile& own, const Column& column, float weight)
   }
   for (std::size_t k = 0; k < table.size() && weight > 0 && !own.query.contour; ++k) {
     const float odds = (column.deviations[k] * sum / prior[k] + pseudocount) / (column.pitches + pseudocount);
-    table[k] -= sharp * std::log(odds) / weight;
+    table[k] -= std::log(odds) / weight;
   }
   return table;
 }
@@ -111,7 +107,7 @@ Profile learn(const Profile& own, std::span<const Example> examples) {
     const float variance =
         (column.span_squares - shift * column.span_sum + pseudocount * usual_variance) / (column.spans + pseudocount);
     block.span -= shift;
-    block.span_weight *= std::pow(usual_variance / variance, knob("VP", 0.3));
+    block.span_weight *= std::pow(usual_variance / variance, steadiness_power);
     row.insert = eased(row.insert, column.inserted);
     row.omit = eased(row.omit, column.omitted);
   }

@@ -50,17 +50,18 @@ Profile::Profile(Query source, const Scores& model)
     if (query.pitched() && !events[i].any_pitch) {
       const float held =
           query.timed ? std::clamp(std::min(events[i].duration_s, query.span_s(i)) / median_s, 0.05F, 3.0F) : 1;
-      own.pitch_weight = std::pow(held, scores.pitch_trust);
+      own.pitch_weight =
+          std::pow(held, scores.pitch_trust) / (1 + scores.leap_doubt * std::min(std::abs(interval), 12.0F));
       const int next = i == 0 ? leap_class : interval_class(static_cast<int>(std::lround(interval)));
       const float surprise =
           query.contour ? 1 : std::min(interval_surprise(intervals[0], intervals[1], next), most_surprise);
       row.pitch_bonus = own.pitch_weight * (scores.pitch_bonus + scores.pitch_surprise * surprise);
       intervals = {intervals[1], next};
     }
-    // The last event's length says little: a recording or a thought just ends there.
-    if (query.timed && i + 1 < rows.size()) {
+    if (query.timed) {
       const float length = std::clamp(query.span_s(i) / median_s, 0.1F, 2.0F);
       own.span_weight = std::pow(length, scores.rhythm_trust) * std::exp(-scores.rest_doubt * rest_share(query, i));
+      if (i + 1 == rows.size()) own.span_weight *= scores.last_trust;
       const int next = i == 0 ? no_ratio_class : ratio_class(own.span - rows[i - 1].blocks[0].span);
       const float surprise = std::min(ratio_surprise(ratios[0], ratios[1], next), most_surprise);
       row.rhythm_bonus = own.span_weight * (scores.rhythm_bonus + scores.rhythm_surprise * surprise);

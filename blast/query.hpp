@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+
 #include <vector>
 
 #include "blast/melody.hpp"

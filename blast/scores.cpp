@@ -41,6 +41,9 @@ std::vector<ScoreField> fields_of(Scores& s) {
           {"length_power", s.length_power},
           {"pitch_trust", s.pitch_trust},
           {"rhythm_trust", s.rhythm_trust},
+          {"leap_doubt", s.leap_doubt},
+          {"young_doubt", s.young_doubt},
+          {"last_trust", s.last_trust},
           {"rest_doubt", s.rest_doubt},
           {"pitch_bonus", s.pitch_bonus},
           {"pitch_surprise", s.pitch_surprise},
@@ -61,8 +64,9 @@ std::vector<ScoreField> fields_of(Scores& s) {
           {"curve_slack", s.curve_slack},
           {"curve_cap", s.curve_cap},
           {"curve_warp", s.curve_warp},
+          {"curve_glide", s.curve_glide},
           {"curve_gain", s.curve_gain},
-          {"tail_ratio", s.tail_ratio}};
+          {"tail_scale", s.tail_scale}};
 }
 
 const Scores& fitted_scores(QueryKind kind) {

@@ -39,7 +39,10 @@ struct Scores {
   // How far an event is trusted, as powers of its length against the query's median.
   float pitch_trust = 0;
   float rhythm_trust = 0;
-  float rest_doubt = 0;  ///< how much less a length counts when most of it is silence
+  float leap_doubt = 0;   ///< how much less a pitch counts for each semitone that it lies from the one before
+  float young_doubt = 0;  ///< how much less the second length counts, since one length is a poor guide to the tempo
+  float last_trust = 0;   ///< in the last length, where a recording or a thought may just end
+  float rest_doubt = 0;   ///< how much less a length counts when most of it is silence
 
   // What a matched event earns: a fixed part, and a share of its surprise under the background model.
   float pitch_bonus = 0;
@@ -64,10 +67,11 @@ struct Scores {
   float curve_slack = 0;  ///< semitones that cost nothing
   float curve_cap = 0;    ///< semitones past which the cost is flat
   float curve_warp = 0;   ///< in semitones, for each frame gained or lost
+  float curve_glide = 0;  ///< how much less a frame counts for each semitone that the curve moves in it
   float curve_gain = 0;   ///< of the running key, each frame
 
-  /// Turns the slope of the sample's best scores into that of the far tail. Fitted on decoys.
-  float tail_ratio = 1;
+  /// The usual nats of score for each nat by which chance hits get rarer. Set on decoys (scripts/measure/search.py).
+  float tail_scale = 1;
 };
 
 struct ScoreField {

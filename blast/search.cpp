@@ -84,16 +84,20 @@ void run_round(std::span<Collection* const> collections, const Reference& refere
   Pool pool;
   std::vector<Candidates> candidates;
   std::vector<Contender> found;
+  double melodies = 0;
   for (Collection* collection : collections) {
+    melodies += static_cast<double>(collection->melodies());
     const Candidates& some =
         candidates.emplace_back(find_candidates(profile, *collection, reference, settings, outcome.log));
     for (const std::uint32_t melody : some.chosen) {
       found.push_back({candidates.size() - 1, &some.bank->entry(melody), pool.add(*some.bank, melody)});
     }
   }
-  const Bank& sample = (profile.query.ignore_repeats ? reference.shelf().without_repeats() : reference.shelf()).bank();
+  const Candidates sample = chance_candidates(profile, reference);
   std::vector<Contender> chance;
-  for (std::size_t k = 0; k < sample.size(); ++k) chance.push_back({0, &sample.entry(k), pool.add(sample, k)});
+  chance.reserve(sample.chosen.size());
+  for (const std::uint32_t melody : sample.chosen)
+    chance.push_back({0, &sample.bank->entry(melody), pool.add(*sample.bank, melody)});
 
   pool.align_all(profile);
   keep_best(found, pool, std::max(settings.top, least_rescored));
@@ -113,7 +117,10 @@ void run_round(std::span<Collection* const> collections, const Reference& refere
   std::vector<float> best;
   best.reserve(chance.size());
   for (const Contender& contender : chance) best.push_back(pool.score(contender.slot));
-  outcome.tail = Tail(best, sample.size(), profile.scores.tail_ratio);
+  outcome.search_space = settings.search_space > 0 ? settings.search_space : melodies;
+  outcome.tail = Tail(best, sample.bank->size(), profile.scores.tail_scale);
+  if (found.size() >= Tail::settling_rank)
+    outcome.tail.settle(pool.score(found[Tail::settling_rank - 1].slot), melodies);
   outcome.hits.clear();
   for (const auto& [collection, entry, slot] : found) {
     const MelodyView melody = pool.melody(slot);
@@ -133,8 +140,6 @@ float final_score(const Profile& profile, MelodyView melody, const Alignment& al
 Outcome search(const Query& query, const Scores& scores, std::span<Collection* const> collections,
                const Reference& reference, const Settings& settings) {
   Outcome outcome{Profile(query, scores)};
-  for (const Collection* collection : collections) outcome.search_space += static_cast<double>(collection->melodies());
-  if (settings.search_space > 0) outcome.search_space = settings.search_space;
   run_round(collections, reference, settings, outcome);
   if (settings.iterations <= 1) return outcome;
 

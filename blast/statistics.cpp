@@ -64,7 +64,8 @@ const WordShares& Reference::word_shares() const {
   return *shares_;
 }
 
-Tail::Tail(std::span<const float> best, std::size_t count, float tail_ratio) {
+Tail::Tail(std::span<const float> best, std::size_t count, float usual_scale) : sampled_(static_cast<double>(count)) {
+  constexpr double own_slope_share = 0.25;
   constexpr std::size_t trusted_rank = 32;  // a family seldom fills more of a sample
   constexpr double outlier_rank = 0.1;
   constexpr double anchor_rank = 6;
@@ -75,18 +76,26 @@ Tail::Tail(std::span<const float> best, std::size_t count, float tail_ratio) {
     while (best.size() > depth / 2 && best.front() > bar) best = best.subspan(1);
   }
   const RankLine line(best, 3);
-  anchor = line.score_at(anchor_rank);
-  share = anchor_rank / static_cast<double>(count);
-  lambda = tail_ratio / line.scale;
+  anchor_ = line.score_at(anchor_rank);
+  share_ = anchor_rank / sampled_;
+  scale_ = usual_scale * std::pow(line.scale / usual_scale, own_slope_share);
+}
+
+void Tail::settle(float score, double melodies) {
+  constexpr double most_lower = -4;  // nats
+  constexpr double most_higher = 1.5;
+  if (melodies <= sampled_) return;
+  const double error = std::log((settling_rank - 0.5) / evalue(score, melodies));
+  share_ *= std::exp((1 - sampled_ / melodies) * std::clamp(error, most_lower, most_higher));
 }
 
 double Tail::score_for(double evalue, double melodies) const {
-  return anchor + std::log(melodies * share / evalue) / lambda;
+  return anchor_ + scale_ * std::log(melodies * share_ / evalue);
 }
 
 double Tail::evalue(float score, double melodies) const {
   // A Gumbel distribution, which never passes the number of melodies.
-  const double rate = share * std::exp(std::min(-lambda * (score - anchor), 50.0));
+  const double rate = share_ * std::exp(std::min((anchor_ - score) / scale_, 50.0));
   return std::max(melodies * -std::expm1(-rate), 1e-300);
 }
 

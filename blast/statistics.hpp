@@ -29,22 +29,30 @@ class Reference {
 };
 
 /// The chance that an unrelated melody reaches a score: exponential, as the tail of a Gumbel distribution is.
-struct Tail {
-  /// How many of the best scores the fit needs.
-  static constexpr std::size_t depth = 96;
+class Tail {
+ public:
+  static constexpr std::size_t depth = 96;  ///< how many of the sample's best scores the fit needs
+  static constexpr std::size_t settling_rank = 12;
 
-  /// `best` are the highest of `count` scores, falling. True relatives among them are found and left out.
-  Tail(std::span<const float> best, std::size_t count, float tail_ratio);
+  /// `best` are the highest of `count` scores, falling. True relatives among them are found and left out. Their slope
+  /// is noisy, so it is drawn towards `usual_scale`.
+  Tail(std::span<const float> best, std::size_t count, float usual_scale);
   Tail() = default;
+
+  /// A million melodies lie far beyond a sample, so the search's own hit of `settling_rank` corrects the level. If that
+  /// one scores much more than chance would, it is taken for a relative, and corrects only a little.
+  void settle(float score, double melodies);
 
   /// The number of melodies, of so many, that are expected to score as well by chance.
   [[nodiscard]] double evalue(float score, double melodies) const;
   /// The score that has a small E-value.
   [[nodiscard]] double score_for(double evalue, double melodies) const;
 
-  double anchor = 0;  ///< a score,
-  double share = 1;   ///< the share of melodies that reach it,
-  double lambda = 1;  ///< and by how many nats that share falls for each further nat of score
+ private:
+  double sampled_ = 1;
+  double anchor_ = 0;  ///< a score,
+  double share_ = 1;   ///< the share of melodies that reach it,
+  double scale_ = 1;   ///< and the nats of score for each nat by which that share falls
 };
 
 }  // namespace musicblast::blast

@@ -16,11 +16,13 @@ struct Window {
     if (query.performed() && end < short_melody) end += std::min(end, query.events.size());
     if (query.from_start) end = std::min(end, 3 * query.events.size());
 
-    // People start at the beginning or at a phrase more often than elsewhere. These shares are set, not fitted: the
-    // public hums were all asked for from the start. Dividing by the length gives each melody the same chance.
-    constexpr float at_beginning = 0.3F;
-    constexpr float at_phrase = 0.35F;
-    constexpr float anywhere = 0.35F;
+    // People start at the beginning or at a phrase more often than elsewhere. These shares are set, not fitted, since
+    // the
+    // public hums were all asked for from the start; larger ones cost hums that start elsewhere their rank. Dividing by
+    // the length gives each melody the same chance.
+    constexpr float at_beginning = 0.06F;
+    constexpr float at_phrase = 0.1F;
+    constexpr float anywhere = 1 - at_beginning - at_phrase;
     const auto phrases = std::count_if(notes.begin(), notes.end(), [](Tone tone) { return tone.starts_phrase(); });
     const float each_note = anywhere / static_cast<float>(std::max<std::size_t>(notes.size(), 16));
     const float each_phrase = at_phrase / static_cast<float>(std::max<std::ptrdiff_t>(phrases, 2));

@@ -198,7 +198,7 @@ TEST_CASE("the sample does not depend on order") {
 TEST_CASE("the tail of exponential scores is recovered, whatever relatives stand above it") {
   std::vector<float> best = {90, 80, 75, 60, 55};
   for (int rank = 1; rank <= 150; ++rank) best.push_back(static_cast<float>(2 * std::log(2000 / (rank - 0.5))));
-  const Tail tail(best, 2000, 1);
+  const Tail tail(best, 2000, 2);
   CHECK(tail.evalue(static_cast<float>(2 * std::log(2e5)), 2000) == Approx(0.01).epsilon(0.3));
   CHECK(tail.evalue(-100, 2000) == Approx(2000));
 }

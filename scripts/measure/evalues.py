@@ -1,0 +1,41 @@
+"""Are E-values honest for the kinds of query that the public decoy sets lack? An honest median is 0.69, with 1% of
+decoys at or under 0.01. Use: PYTHONPATH=scripts python3 -m measure.evalues"""
+
+import statistics
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from measuring import BINARY, measure
+from synthetic import answers
+
+
+def report(name: str, database: Path, *words: object) -> None:
+    lines = answers(BINARY, "search", "--db", database, "--top", 1, "--evalue", "inf", *words)
+    best = [line["hits"][0]["evalue"] for line in lines]
+    alarms = statistics.fmean(evalue <= 0.01 for evalue in best)
+    print(f"{name}: median_evalue={statistics.median(best):.2f} false_alarms={alarms:.3f} cases={len(best)}")
+
+
+def typed(option: str, texts: Sequence[str]) -> list[str]:
+    return [word for text in texts for word in (option, text)]
+
+
+def decoys(data: Path, scratch: Path) -> None:
+    """Taps of other songs, and tunes with their pitches in reverse, against the distractors alone."""
+    database = scratch / "others.db"
+    answers(BINARY, "index", "--db", database, data / "collections/others")
+    report("taps", database, *sorted((data / "search/tap-onsets").glob("*.onset"))[::2])
+
+    tunes = [piece["notes"] for piece in answers(BINARY, "notes", *sorted((data / "search/families").glob("*.mid")))]
+    pitches = [[note["pitch"] for note in reversed(notes)] for notes in tunes]
+    whole = [" ".join(f"{p}:{max(round(48 * n['duration_s']), 1)}/24" for p, n in zip(*tune)) for tune in zip(pitches, tunes)]
+    report("whole tunes", database, *typed("--notes", whole))
+    report("whole tunes, iterated", database, "--iterations", 3, *typed("--notes", whole))
+    report("12 notes without durations", database, *typed("--notes", [" ".join(map(str, p[:12])) for p in pitches]))
+    contours = ["*" + "".join("RUD"[(b > a) - (b < a)] for a, b in zip(p[:18], p[1:])) for p in pitches]
+    report("Parsons code", database, *typed("--parsons", contours))
+
+
+if __name__ == "__main__":
+    measure({"decoys": decoys}, sys.argv[1:])
