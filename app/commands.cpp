@@ -13,6 +13,9 @@ Command search_command();
 Command segment_command();
 Command repeats_command();
 Command align_command();
+Command transcribe_command();
+Command patterns_command();
+Command compare_command();
 
 std::span<const Command> commands() {
   static const std::vector<Command> table = {
@@ -27,6 +30,9 @@ std::span<const Command> commands() {
       repeats_command(),
 
       // Transcribing
+      transcribe_command(),
+      patterns_command(),
+      compare_command(),
 
       // Looking after a database
       info_command(),

@@ -33,6 +33,31 @@ CREATE TABLE pieces (
 );
 CREATE INDEX pieces_by_file ON pieces (file);
 
+-- Pattern libraries hold users' decisions, so they are not derived.
+CREATE TABLE libraries (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
+
+CREATE TABLE patterns (
+  library INTEGER NOT NULL,
+  id INTEGER NOT NULL,        -- corpora/patterns/pattern.hpp, as are `kind` and `status`
+  kind INTEGER NOT NULL,
+  status INTEGER NOT NULL,
+  decided INTEGER NOT NULL,
+  count INTEGER NOT NULL,
+  pieces INTEGER NOT NULL,
+  spread INTEGER NOT NULL,
+  origin TEXT NOT NULL,
+  music TEXT NOT NULL,        -- corpora/patterns/text.hpp
+  UNIQUE (library, id)
+);
+
+CREATE TABLE followers (
+  library INTEGER NOT NULL,
+  pattern INTEGER NOT NULL,
+  follower INTEGER NOT NULL,
+  count INTEGER NOT NULL,
+  PRIMARY KEY (library, pattern, follower)
+) WITHOUT ROWID;
+
 -- From here to `state`, everything is derived from `pieces`.
 CREATE VIRTUAL TABLE words USING fts5 (
   title, composer, content = pieces, content_rowid = id, columnsize = 0, tokenize = 'unicode61 remove_diacritics 2'

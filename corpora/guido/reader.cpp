@@ -45,11 +45,11 @@ class GuidoReader {
  public:
   explicit GuidoReader(std::string_view text) : text_(text), in_(text) {}
 
-  Piece read() {
+  Piece read(std::size_t first_line) {
     try {
       read_score();
     } catch (const InputError& error) {
-      const auto line = std::ranges::count(text_.substr(0, text_.size() - in_.rest().size()), '\n') + 1;
+      const auto line = std::ranges::count(text_.substr(0, text_.size() - in_.rest().size()), '\n') + first_line;
       throw InputError(fmt::format("line {}: {}", line, error.what()));
     }
     lay_bars();
@@ -338,9 +338,9 @@ class GuidoReader {
 
 }  // namespace
 
-Reading read_guido(std::string_view text) {
+Reading read_guido(std::string_view text, std::size_t first_line) {
   Reading reading;
-  reading.pieces.push_back(GuidoReader(text).read());
+  reading.pieces.push_back(GuidoReader(text).read(first_line));
   return reading;
 }
 

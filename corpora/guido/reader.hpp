@@ -8,7 +8,7 @@
 namespace musicblast::corpora {
 
 /// One piece from decoded text. Each staff is a part, and its sequences are its voices. Tags that only concern the
-/// drawing are passed over.
-[[nodiscard]] Reading read_guido(std::string_view text);
+/// drawing are passed over. Messages count lines from `first_line`.
+[[nodiscard]] Reading read_guido(std::string_view text, std::size_t first_line = 1);
 
 }  // namespace musicblast::corpora

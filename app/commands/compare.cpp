@@ -1,0 +1,68 @@
+#include <fmt/format.h>
+
+#include "app/console.hpp"
+#include "app/json/json.hpp"
+#include "indexer/load.hpp"
+#include "query/compare/mv2h.hpp"
+
+namespace musicblast::app {
+namespace {
+
+corpora::Piece first_piece(const std::string& path) {
+  try {
+    corpora::Reading reading = indexer::load(path);
+    if (reading.pieces.size() > 1) reading.warnings.emplace_back("holds several pieces; only the first is compared");
+    report_warnings(path, reading.warnings);
+    return std::move(reading.pieces.front());
+  } catch (const InputError& error) {
+    throw InputError(path + ": " + error.what());
+  }
+}
+
+int run(const Call& call) {
+  if (call.operands.size() != 2) throw UsageError("name the true score, then the transcription");
+  const corpora::Piece truth = first_piece(call.operands[0]);
+  const query::Mv2h result = query::compare(truth, first_piece(call.operands[1]));
+  struct Part {
+    const char* field;
+    const char* name;
+    std::optional<double> score;
+    const char* meaning;
+  };
+  const std::array<Part, 6> parts{
+      {{"multi_pitch", "Multi-pitch", result.multi_pitch, "the right notes at the right times"},
+       {"voice", "Voice", result.voice, "each followed by the right note of its voice"},
+       {"metre", "Metre", result.metre, "bars, beats and sub-beats in the right places"},
+       {"value", "Value", result.value, "notes of the right length"},
+       {"harmony", "Harmony", result.harmony, "the right key"},
+       {"mv2h", "MV2H", result.total(), "the mean"}}};
+  Json json = {{"truth", call.operands[0]}, {"transcription", call.operands[1]}, {"aligned", result.aligned}};
+  Table table({"Part", ">Score", "Measures"});
+  for (const Part& part : parts) {
+    json[part.field] = part.score ? Json(rounded(*part.score, 4)) : Json();
+    table.add({part.name, part.score ? fmt::format("{:.3f}", *part.score) : "-",
+               part.score ? part.meaning : "not stated by both"});
+  }
+  if (call.format() != OutputFormat::text) {
+    print_fields(json, call.format());
+    return 0;
+  }
+  table.print(OutputFormat::text);
+  if (result.aligned) fmt::print("The two run at different tempi, and were aligned first.\n");
+  return 0;
+}
+
+}  // namespace
+
+Command compare_command() {
+  return {.name = "compare",
+          .summary = "Score a transcription against the true score, by MV2H",
+          .operands = "TRUTH TRANSCRIPTION",
+          .details =
+              "McLeod's measure has five parts, each from 0 to 1, and charges each mistake once. Where the two files' "
+              "times differ, their chords are aligned first.",
+          .examples = {"musicblast compare score.musicxml take.musicxml"},
+          .run = run};
+}
+
+}  // namespace musicblast::app

@@ -1,0 +1,102 @@
+#include "app/json/transcription.hpp"
+
+#include "corpora/patterns/text.hpp"
+#include "corpora/spelling.hpp"
+
+namespace musicblast::app {
+namespace {
+
+Json note_json(const corpora::Note& note) {
+  Json json = {{"onset_s", rounded(note.onset_s)},
+               {"duration_s", rounded(note.duration_s)},
+               {"pitch", note.pitch},
+               {"position", rounded(note.position.value())},
+               {"duration", rounded(note.length.value())},
+               {"part", note.part + 1},
+               {"voice", std::max<int>(note.voice, 1)},
+               {"staff", note.staff},
+               {"step", std::string(1, note.step)},
+               {"alter", note.alter}};
+  if (note.grace) json["grace"] = true;
+  if (note.staccato) json["staccato"] = true;
+  if (note.ornament != corpora::Ornament::none) {
+    json["ornament"] = std::array{"", "trill", "mordent", "inverted mordent", "turn"}[static_cast<int>(note.ornament)];
+  }
+  return json;
+}
+
+Json bar_json(const corpora::Bar& bar, const indexer::BarReason& reason) {
+  Json json = {{"number", bar.number},
+               {"onset_s", rounded(bar.onset_s)},
+               {"position", rounded(bar.position.value())},
+               {"time_signature", bar.metre.text()},
+               {"rule", rule_name(reason.rule)},
+               {"doubtful", !reason.doubt.empty()}};
+  if (!reason.doubt.empty()) json["doubt"] = reason.doubt;
+  if (reason.pattern != 0) json.update({{"pattern", corpora::id_text(reason.pattern)}, {"origin", reason.origin}});
+  return json;
+}
+
+}  // namespace
+
+std::string_view rule_name(indexer::BarReason::Rule rule) {
+  return std::array{"file", "click", "passage", "pattern", "recurrence", "grammar"}.at(static_cast<int>(rule));
+}
+
+double beats_per_minute(const corpora::Piece& piece) {
+  return (piece.tempi.empty() ? 120 : piece.tempi[0].quarters_per_minute) / piece.bars[0].metre.beat_length().value();
+}
+
+Json to_json(const indexer::Transcription& transcription, std::string_view source) {
+  const corpora::Piece& piece = transcription.piece;
+  Json beats = Json::array();
+  Json downbeats = Json::array();
+  for (const indexer::Beat& beat : transcription.beats) {
+    beats.push_back(rounded(beat.time_s));
+    if (beat.count == 1) downbeats.push_back(rounded(beat.time_s));
+  }
+  Json bars = Json::array();
+  for (std::size_t i = 0; i < piece.bars.size(); ++i) bars.push_back(bar_json(piece.bars[i], transcription.reasons[i]));
+  Json notes = Json::array();
+  auto absorbed = transcription.absorbed.begin();
+  const auto add_absorbed_before = [&](double time_s) {
+    for (; absorbed != transcription.absorbed.end() && absorbed->onset_s < time_s; ++absorbed)
+      notes.emplace_back(note_json(*absorbed))["absorbed"] = true;
+  };
+  for (const corpora::Note& note : piece.notes) {
+    add_absorbed_before(note.onset_s);
+    notes.push_back(note_json(note));
+  }
+  add_absorbed_before(HUGE_VAL);
+  Json json = {{"source", source},
+               {"title", piece.title},
+               {"time_signature", piece.bars[0].metre.text()},
+               {"key_fifths", piece.keys[0].fifths},
+               {"key", key_name(piece.keys[0])},
+               {"beats_per_minute", rounded(beats_per_minute(piece), 1)}};
+  json["beats_s"] = std::move(beats);
+  json["downbeats_s"] = std::move(downbeats);
+  json["bars"] = std::move(bars);
+  json["notes"] = std::move(notes);
+  return json;
+}
+
+Json to_json(const corpora::Pattern& pattern) {
+  Json followers = Json::array();
+  for (const auto& [id, count] : pattern.followers)
+    followers.push_back({{"id", corpora::id_text(id)}, {"count", count}});
+  return {{"id", corpora::id_text(pattern.id)},
+          {"kind", kind_name(pattern.kind)},
+          {"status", status_name(pattern.status)},
+          {"decided", pattern.decided},
+          {"time_signature", pattern.bars[0].metre.text()},
+          {"bars", pattern.bars.size()},
+          {"music", music_text(pattern.bars)},
+          {"count", pattern.count},
+          {"pieces", pattern.pieces},
+          {"spread_percent", pattern.spread_percent},
+          {"origin", pattern.origin},
+          {"followers", std::move(followers)}};
+}
+
+}  // namespace musicblast::app

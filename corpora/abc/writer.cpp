@@ -1,0 +1,161 @@
+#include "corpora/abc/writer.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "corpora/layout/symbols.hpp"
+#include "corpora/printable.hpp"
+#include "corpora/text.hpp"
+
+namespace musicblast::corpora {
+namespace {
+
+constexpr std::size_t bars_per_line = 4;
+
+std::string field_text(std::string_view text) { return replaced(printable(text), "%", "\\%"); }
+
+std::string key_text(const Key& key) { return spelling_name(Spelling::at(key.fifths + (key.minor ? 3 : 0))) + (key.minor ? "m" : ""); }
+
+std::string clef_text(Clef clef) { return std::array{"clef=treble", "clef=bass", "clef=perc"}[static_cast<int>(clef)]; }
+
+/// In eighth notes.
+std::string length_text(Quarters length) {
+  const Quarters units = length * 2;
+  return (units.numerator() == 1 ? "" : std::to_string(units.numerator())) +
+         (units.denominator() == 1 ? "" : units.denominator() == 2 ? "/" : "/" + std::to_string(units.denominator()));
+}
+
+class VoiceWriter {
+ public:
+  VoiceWriter(const Piece& piece, const Strand& strand, bool leading, bool first_of_staff)
+      : piece_(piece), strand_(strand), leading_(leading), first_of_staff_(first_of_staff) {}
+
+  [[nodiscard]] Clef first_clef() const { return clefs_.front(); }
+
+  std::string write() {
+    for (std::size_t index = 0; index < piece_.bars.size(); ++index) {
+      const Bar& bar = piece_.bars[index];
+      if (index > 0 && bar.metre != piece_.bars[index - 1].metre) text_ += "[M:" + bar.metre.text() + "]";
+      const Key key = key_at(piece_, bar.position);
+      if (index > 0 && (key.fifths != fifths_ || clefs_[index] != clefs_[index - 1])) {
+        text_ += fmt::format("[K:{} {}]", key_text(key), clef_text(clefs_[index]));
+      }
+      fifths_ = key.fifths;
+      signs_ = {};
+      const std::vector<Symbol> symbols = symbols_of(strand_, bar, is_upbeat(piece_, index));
+      for (std::size_t i = 0; i < symbols.size(); ++i) write_symbol(std::span(symbols).subspan(i));
+      text_ += index + 1 == piece_.bars.size() ? "|]\n" : (index + 1) % bars_per_line == 0 ? "|\n" : "| ";
+    }
+    return std::move(text_);
+  }
+
+ private:
+  /// A tie carries its note's accidental, but not to later notes of the bar.
+  std::string pitch_text(std::uint32_t index, bool tied_over) {
+    const Note& note = piece_.notes[index];
+    const auto [step, alter] = spelling_of(note, tied_over ? key_at(piece_, note.position).fifths : fifths_);
+    const int octave = octave_of(note.pitch, alter);
+    std::optional<std::pair<int, int>>& sign = signs_[step - 'A'];
+    std::string text;
+    if (sign ? *sign != std::pair(alter, octave) : alter != key_alter(fifths_, step)) {
+      text = alter == 0 ? "=" : std::string(std::abs(alter), alter > 0 ? '^' : '_');
+      sign = {alter, octave};
+    }
+    return octave >= 5 ? text + to_lower(step) + std::string(octave - 5, '\'') : text + step + std::string(4 - octave, ',');
+  }
+
+  void write_directions(Quarters before) {
+    for (; tempo_ < piece_.tempi.size() && piece_.tempi[tempo_].position < before; ++tempo_) {
+      if (piece_.tempi[tempo_].position > 0) text_ += fmt::format("[Q:1/4={:.0f}]", piece_.tempi[tempo_].quarters_per_minute);
+    }
+    for (; dynamic_ < piece_.dynamics.size() && piece_.dynamics[dynamic_].position < before; ++dynamic_) {
+      const std::string& mark = piece_.dynamics[dynamic_].mark;
+      if (!mark.empty() && std::ranges::all_of(mark, is_letter)) text_ += "!" + mark + "!";
+    }
+  }
+
+  /// Writes the first of `symbols`.
+  void write_symbol(std::span<const Symbol> symbols) {
+    const Symbol& symbol = symbols.front();
+    if (leading_) write_directions(symbol.position + symbol.length);
+    if (symbol.opens_tuplet) {
+      const auto count = std::ranges::find_if(symbols, &Symbol::closes_tuplet) - symbols.begin() + 1;
+      text_ += symbol.tuplet == 3 && count == 3 ? "(3" : fmt::format("({}:{}:{}", symbol.tuplet, symbol.in_time_of, count);
+    }
+    if (symbol.first() && !symbol.stroke->graces.empty()) {
+      text_ += '{';
+      for (const std::uint32_t grace : symbol.stroke->graces) text_ += pitch_text(grace, false);
+      text_ += '}';
+    }
+    if (symbol.sounds()) {
+      write_chord(symbol);
+    } else {
+      text_ += (first_of_staff_ ? "z" : "x") + length_text(symbol.written_length());
+    }
+    if (symbol.beams.empty() || symbol.beams[0] == Beam::end) text_ += ' ';
+  }
+
+  void write_chord(const Symbol& symbol) {
+    const std::vector<std::uint32_t>& notes = symbol.stroke->notes;
+    const auto any = [&](bool Note::*mark) { return std::ranges::any_of(notes, [&](std::uint32_t i) { return piece_.notes[i].*mark; }); };
+    if (symbol.first()) {
+      Ornament ornament = Ornament::none;
+      for (const std::uint32_t index : notes) ornament = std::max(ornament, piece_.notes[index].ornament);
+      if (any(&Note::slur_start) && !std::exchange(slurring_, true)) text_ += '(';
+      text_ += std::array{"", "!trill!", "!mordent!", "!pralltriller!", "!turn!"}[static_cast<int>(ornament)];
+      if (any(&Note::staccato)) text_ += '.';
+    }
+    std::string chord;
+    for (const std::uint32_t index : notes) chord += pitch_text(index, !symbol.first());
+    text_ += (notes.size() > 1 ? "[" + chord + "]" : chord) + length_text(symbol.written_length());
+    if (symbol.tied()) {
+      text_ += '-';
+    } else if (any(&Note::slur_end) && std::exchange(slurring_, false)) {
+      text_ += ')';
+    }
+  }
+
+  const Piece& piece_;
+  const Strand& strand_;
+  bool leading_;
+  bool first_of_staff_;
+  std::vector<Clef> clefs_ = clefs_of(piece_, strand_.part, strand_.staff);
+  std::string text_;
+  int fifths_ = 0;
+  std::array<std::optional<std::pair<int, int>>, 7> signs_;  ///< each step's last accidental in the bar, and its octave
+  bool slurring_ = false;
+  std::size_t tempo_ = 0;
+  std::size_t dynamic_ = 0;
+};
+
+}  // namespace
+
+std::string write_abc(const Piece& piece) {
+  const Piece whole = barred(piece);
+  const std::vector<Strand> strands = strands_of(whole);
+  std::string layout;
+  std::string voices;
+  std::string body;
+  for (std::size_t i = 0; i < strands.size(); ++i) {
+    const Strand& strand = strands[i];
+    const bool new_part = i == 0 || strands[i - 1].part != strand.part;
+    const bool new_staff = new_part || strands[i - 1].staff != strand.staff;
+    layout += fmt::format("{}{}", i == 0 ? "{(" : new_part ? ")} {(" : new_staff ? ") | (" : " ", i + 1);
+    VoiceWriter writer(whole, strand, i == 0, new_staff);
+    const std::string name = replaced(field_text(whole.parts[strand.part].name), "\"", "'");
+    voices += fmt::format("V:{} {}{}\n", i + 1, clef_text(writer.first_clef()), new_part && !name.empty() ? " name=\"" + name + "\"" : "");
+    body += (strands.size() > 1 ? fmt::format("V:{}\n", i + 1) : "") + writer.write();
+  }
+  std::string text = fmt::format("%abc-2.1\nX:1\nT:{}\n", field_text(whole.title));
+  if (!whole.composer.empty()) text += "C:" + field_text(whole.composer) + "\n";
+  text += "M:" + whole.bars[0].metre.text() + "\nL:1/8\n";
+  if (!whole.tempi.empty() && whole.tempi[0].position == 0) text += fmt::format("Q:1/4={:.0f}\n", whole.tempi[0].quarters_per_minute);
+  if (strands.size() > 1) text += "%%score " + layout + ")}\n";
+  return text + voices + "K:" + key_text(key_at(whole, 0)) + "\n" + body;
+}
+
+}  // namespace musicblast::corpora

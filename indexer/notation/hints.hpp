@@ -1,0 +1,25 @@
+// What a network says about how each note of a piano performance is written.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "corpora/piece.hpp"
+
+namespace musicblast::indexer {
+
+/// The classes are those of scripts/fit/transcriber_networks.py.
+struct Hint {
+  float lower_staff = 0;           ///< log-odds
+  float ornamental = 0;            ///< log-odds that it is a grace note, part of an ornament, or a slip
+  std::array<float, 8> span{};     ///< log-probabilities of so many onsets passing while it is written to sound
+  std::array<float, 24> length{};  ///< and of its written length in seconds
+
+  [[nodiscard]] float of_length(double seconds) const;
+};
+
+/// One for each note. `notes` are in onset order.
+[[nodiscard]] std::vector<Hint> hints_for(std::span<const corpora::Note> notes, std::span<const corpora::Pedal> pedals);
+
+}  // namespace musicblast::indexer

@@ -1,0 +1,27 @@
+// A database's pattern libraries: learning one from its pieces, and making one ready for the transcriber.
+#pragma once
+
+#include "indexer/patterns/learn.hpp"
+#include "indexer/rhythm/quantise.hpp"
+#include "store/libraries.hpp"
+
+namespace musicblast::indexer {
+
+struct Learnt {
+  std::size_t pieces = 0;
+  std::array<std::size_t, 3> patterns{};  ///< by Pattern::Kind
+  std::size_t pending = 0;
+  Warnings warnings;
+};
+
+/// Learns library `name` anew from the pieces that `filter` lets through. What users wrote or decided stays.
+Learnt learn_library(store::Database& database, std::string_view name, const store::Filter& filter = {},
+                     const LearnOptions& options = {});
+
+/// Throws UsageError, naming those that there are, if the database has no such library.
+[[nodiscard]] corpora::Library library_named(store::Database& database, std::string_view name);
+
+/// Library `name` over the built-in one. The default library need not exist.
+[[nodiscard]] Repertoire repertoire_of(store::Database& database, std::string_view name = store::default_library);
+
+}  // namespace musicblast::indexer

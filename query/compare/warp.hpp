@@ -1,0 +1,25 @@
+// Puts two versions of one piece on one time axis, by aligning their chords.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "corpora/piece.hpp"
+
+namespace musicblast::query {
+
+class Warp {
+ public:
+  /// Leaves times as they are.
+  Warp() = default;
+  /// Both are in onset order. Memory is bounded, by keeping near the diagonal where the pieces are very long.
+  Warp(std::span<const corpora::Note> from, std::span<const corpora::Note> to);
+
+  [[nodiscard]] double operator()(double time_s) const;
+
+ private:
+  std::vector<double> from_s_;
+  std::vector<double> to_s_;
+};
+
+}  // namespace musicblast::query

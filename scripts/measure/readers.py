@@ -1,0 +1,138 @@
+#!/usr/bin/python3
+"""Compares the pitches and onsets that musicblast reads with those of abc2midi (abc), Verovio (kern) or MuseScore 3
+(musicxml), on the collections under $MUSICBLAST_DATA.
+
+The peers write MIDI, so they play what musicblast keeps as signs. Ornaments, grace notes, tremolos, arpeggios, chord
+symbols and swing are therefore taken out of each file before either side reads it. A tune agrees if every note does.
+
+ABC lets a repeat with no opening sign go back either to the start or to the last double bar. musicblast takes the
+double bar and abc2midi now one, now the other, so tunes that leave this open are counted apart.
+"""
+
+import argparse
+import re
+import subprocess
+import tempfile
+import zipfile
+from bisect import bisect_left
+from collections.abc import Iterator
+from pathlib import Path
+
+import mido
+from peers import data_folder, musescore, musicblast, spread, verovio
+
+Notes = list[tuple[int, float]]  # pitch and onset in quarter notes, sorted
+Case = tuple[str, Path, Path]  # a name, the plain score and the peer's MIDI file
+TOLERANCE = 0.07  # abc2midi starts each note of a chord 10 ticks after the last
+
+
+def midi_notes(path: Path) -> Notes:
+    if not path.exists():
+        return []
+    notes, midi = [], mido.MidiFile(path, clip=True)
+    for track in midi.tracks:
+        tick = 0
+        for message in track:
+            tick += message.time
+            if message.type == "note_on" and message.velocity > 0:
+                notes.append((message.note, tick / midi.ticks_per_beat))
+    return notes
+
+
+def from_first_note(notes: Notes) -> Notes:
+    start = min((onset for _, onset in notes), default=0)
+    return sorted((pitch, onset - start) for pitch, onset in notes)
+
+
+def lacking(notes: Notes, others: Notes) -> list[tuple[float, int]]:
+    """Onset and pitch of the notes that `others` has not. Unisons count once."""
+    found = ((pitch, onset, bisect_left(others, (pitch, onset - TOLERANCE))) for pitch, onset in notes)
+    return sorted((round(onset, 2), pitch) for pitch, onset, at in found
+                  if at == len(others) or others[at] > (pitch, onset + TOLERANCE))
+
+
+def abc_cases(scratch: Path, limit: int) -> Iterator[Case]:
+    for folder in ("collections/nottingham", "formats/abc"):
+        for book in sorted((data_folder() / folder).glob("*.abc")):
+            for index, tune in enumerate(re.split(r"^(?=X:)", book.read_text("latin-1"), flags=re.M)[1:limit], 1):
+                plain = scratch / f"{book.parent.name}-{book.stem}-{index}.abc"
+                tune = re.sub(r'"[^"\n]*"|\{[^}\n]*\}|~|^R:.*\n', "", tune, flags=re.M)
+                plain.write_text(tune.replace("\nK:", "\n%%MIDI ratio 3 1\n%%MIDI chordattack 0\nK:", 1))
+                subprocess.run(["abc2midi", plain, "-NFER", "-o", plain.with_suffix(".mid")], capture_output=True)
+                yield plain.stem, plain, plain.with_suffix(".mid")
+
+
+def repeat_left_open(tune: str) -> bool:
+    signs = re.findall(r"::|:\|+:?|\|+:|\|\||\|\]", tune)
+    opened = after_double_bar = False
+    for sign in signs:
+        if sign.startswith(":") and after_double_bar and not opened:
+            return True
+        opened = sign.endswith(":") or (opened and not sign.startswith(":"))
+        after_double_bar = ":" not in sign
+    return False
+
+
+def kern_cases(scratch: Path, limit: int) -> Iterator[Case]:
+    """Verovio plays kern straight through, so repeat signs and expansion lists go too."""
+    plains = []
+    for folder in ("chorales", "dutch-folk"):
+        for file in spread(sorted((data_folder() / "collections" / folder).glob("*.krn")), limit):
+            lines = []
+            for line in file.read_text().splitlines():
+                if line.startswith("*>"):
+                    continue
+                if line.startswith("="):
+                    line = line.replace(":", "")
+                elif not line.startswith(("!", "*")):
+                    line = "" if re.match(r"[^\t]*[qQ]", line) else re.sub(r"[TtMmWwS$:]", "", line)
+                lines += [line] if line and not line.endswith("\t") else [line + "."] * bool(line)
+            plains.append(scratch / file.name)
+            plains[-1].write_text("\n".join(lines) + "\n")
+    return zip((plain.stem for plain in plains), plains, verovio(plains, scratch / "verovio"))
+
+
+def musicxml_cases(scratch: Path, limit: int) -> Iterator[Case]:
+    played = r"<(ornaments|harmony)\b.*?</\1>|<(arpeggiate|glissando|slide|fermata)\b[^>]*?(/>|>[^<]*</\2>)"
+    for file in spread(sorted((data_folder() / "collections/lieder").glob("*.mxl")), limit):
+        with zipfile.ZipFile(file) as archive:
+            text = archive.read(max(archive.infolist(), key=lambda entry: entry.file_size)).decode()
+        text = re.sub(r"<note\b.*?</note>", lambda note: "" if "<grace" in note[0] else note[0], text, flags=re.S)
+        plain = scratch / f"{file.stem}.musicxml"
+        plain.write_text(re.sub(played, "", text, flags=re.S))
+        musescore(plain, plain.with_suffix(".mid"))
+        yield plain.stem, plain, plain.with_suffix(".mid")
+
+
+def main() -> None:
+    kinds = {"abc": abc_cases, "kern": kern_cases, "musicxml": musicxml_cases}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("kind", choices=kinds)
+    parser.add_argument("--limit", type=int, default=10**6, help="at most so many from each collection or ABC file")
+    parser.add_argument("--keep", type=Path, help="a folder in which to leave the files")
+    arguments = parser.parse_args()
+    results: dict[str, list[bool]] = {"all": [], "without those that leave a repeat open": []}
+    refused = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, plain, midi in kinds[arguments.kind](arguments.keep or Path(scratch), arguments.limit):
+            theirs = from_first_note(midi_notes(midi))
+            if not theirs:
+                refused += 1
+                continue
+            pieces = musicblast("notes", plain)
+            ours = from_first_note([(note["pitch"], note["position"]) for piece in pieces for note in piece["notes"]])
+            extra, missing = lacking(ours, theirs), lacking(theirs, ours)
+            left_open = plain.suffix == ".abc" and repeat_left_open(plain.read_text())
+            for group in list(results.values())[: 1 if left_open or plain.suffix != ".abc" else 2]:
+                group.append(not extra and not missing)
+            if extra or missing:
+                print(f"{name}: {len(ours)} notes against {len(theirs)}; only ours: {len(extra)} {extra[:2]}; "
+                      f"only theirs: {len(missing)} {missing[:2]}")
+    for label, agreed in results.items():
+        if agreed:
+            print(f"{arguments.kind}, {label}: {sum(agreed)} of {len(agreed)} agree ({sum(agreed) / len(agreed):.1%})")
+    print(f"the peer gave no notes for {refused}")
+
+
+if __name__ == "__main__":
+    main()
