@@ -44,7 +44,7 @@ std::vector<double> extract_click(Piece& piece, const TranscribeOptions::Click& 
 void notate_part(std::vector<Note>& notes, const Piece& piece, bool sequenced, const TranscribeOptions& options,
                  std::vector<Note>& absorbed) {
   const bool drums = piece.parts[notes[0].part].percussion;
-  const bool polyphonic = !drums && is_polyphonic(notes);
+  const bool polyphonic = !drums && has_chords(notes);
   std::vector<Hint> hints = hints_for(notes, piece.pedals);
   if (polyphonic) {
     choose_staves(notes, hints);

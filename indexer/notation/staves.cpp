@@ -135,7 +135,7 @@ void attach_graces(std::span<Note> notes) {
 
 }  // namespace
 
-bool is_polyphonic(std::span<const Note> notes) {
+bool has_chords(std::span<const Note> notes) {
   std::size_t overlaps = 0;
   for (std::size_t i = 1; i < notes.size(); ++i) {
     const double shared_s = std::min(notes[i - 1].end_s(), notes[i].end_s()) - notes[i].onset_s;

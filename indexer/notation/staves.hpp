@@ -8,7 +8,7 @@
 namespace musicblast::indexer {
 
 /// Whether notes often sound together.
-[[nodiscard]] bool is_polyphonic(std::span<const corpora::Note> notes);
+[[nodiscard]] bool has_chords(std::span<const corpora::Note> notes);
 
 /// Two staves if the notes reach well to both sides of middle C, and else one.
 void choose_staves(std::span<corpora::Note> notes, std::span<const Hint> hints);
