@@ -1,9 +1,11 @@
 #include "indexer/audio/hear.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "corpora/audio/audio_reader.hpp"
 #include "indexer/audio/pitch_tracker.hpp"
+#include "indexer/audio/roll_notes.hpp"
 #include "indexer/audio/sung_notes.hpp"
 #include "indexer/audio/tap_detector.hpp"
 
@@ -42,14 +44,57 @@ Sound guess(const corpora::PitchTrack& track, std::span<const corpora::Note> not
   return tune || taps < fewest_taps ? Sound::sung : Sound::tapped;
 }
 
+std::vector<corpora::Note> all_notes(std::span<const float> samples) {
+  MultipitchEstimator estimator;
+  estimator.push(samples);
+  return roll_notes(estimator.finish(), 0);
+}
+
+/// A lone voice is clear, or else falls silent to breathe. Only what does neither costs a second's closer listening.
+bool is_ensemble(const Solo& solo, std::span<const float> samples) {
+  constexpr double clear = 0.85;
+  constexpr float breath_db = 25;
+  constexpr std::size_t probe_samples = 3 * hearing_rate_hz / 2;
+  if (solo.clarity > clear || samples.size() < probe_samples) return false;
+  const std::vector<float>& energy = solo.track.energy;
+  const float quiet_db = std::ranges::max(energy) - breath_db;
+  const auto sounds = [&](float db) { return db > quiet_db; };
+  const std::span sounding(std::ranges::find_if(energy, sounds),
+                           std::find_if(energy.rbegin(), energy.rend(), sounds).base());
+  if (10 * std::ranges::count_if(sounding, sounds) < 9 * std::ssize(sounding)) return false;
+  const auto middle = static_cast<std::size_t>(
+      solo.track.time_s(static_cast<std::size_t>(sounding.data() - energy.data()) + sounding.size() / 2) *
+      hearing_rate_hz);
+  const std::size_t start =
+      std::clamp(middle, probe_samples / 2, samples.size() - probe_samples / 2) - probe_samples / 2;
+  return is_polyphonic(all_notes(samples.subspan(start, probe_samples)));
+}
+
+/// As if it had been sung, with a dip in energy at each note's start.
+Solo leading_melody(std::span<const float> samples) {
+  Solo solo{.notes = all_notes(samples)};
+  std::erase_if(solo.notes, [](const corpora::Note& note) { return note.voice != 1; });
+  corpora::PitchTrack& track = solo.track;
+  for (const corpora::Note& note : solo.notes) {
+    constexpr float dip_db = -20;
+    const auto begin = static_cast<std::size_t>(std::lround(note.onset_s / track.hop_s));
+    const auto end = static_cast<std::size_t>(std::lround(note.end_s() / track.hop_s));
+    track.pitch.resize(begin), track.energy.resize(begin);
+    track.pitch.resize(end, static_cast<float>(note.pitch) + note.cents / 100);
+    track.energy.push_back(dip_db), track.energy.resize(end);
+  }
+  return solo;
+}
+
 }  // namespace
 
-Solo hear_solo(corpora::AudioReader& reader) {
+Solo hear_solo(corpora::AudioReader& reader, std::vector<float>* kept) {
   PitchTracker tracker;
   TapDetector detector;
   for (auto samples = reader.next(); !samples.empty(); samples = reader.next()) {
     tracker.push(samples);
     detector.push(samples);
+    if (kept != nullptr) kept->insert(kept->end(), samples.begin(), samples.end());
   }
   TrackedVoice voice = tracker.finish();
   Solo solo{.track = std::move(voice.track), .clarity = voice.clarity, .taps_s = detector.onsets_s()};
@@ -60,7 +105,9 @@ Solo hear_solo(corpora::AudioReader& reader) {
 
 Heard hear_query(const std::filesystem::path& path, std::optional<Sound> as) {
   corpora::AudioReader reader(path, hearing_rate_hz, corpora::limits::query_s);
-  Solo solo = hear_solo(reader);
+  std::vector<float> samples;
+  Solo solo = hear_solo(reader, &samples);
+  if (is_ensemble(solo, samples)) solo = leading_melody(samples);
   Heard heard{.sound = as.value_or(solo.sound), .duration_s = reader.duration_s(), .warnings = reader.warnings()};
   if (heard.sound == Sound::tapped && (solo.sound == Sound::tapped || solo.notes.size() < fewest_taps)) {
     if (solo.taps_s.size() < fewest_taps)

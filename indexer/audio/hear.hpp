@@ -22,8 +22,8 @@ struct Solo {
   std::vector<double> taps_s;
 };
 
-/// Reads to the end. The reader's rate is `hearing_rate_hz`.
-[[nodiscard]] Solo hear_solo(corpora::AudioReader& reader);
+/// Reads to the end, and appends the samples to `kept` if that is given. The reader's rate is `hearing_rate_hz`.
+[[nodiscard]] Solo hear_solo(corpora::AudioReader& reader, std::vector<float>* kept = nullptr);
 
 struct Heard {
   Sound sound = Sound::sung;
@@ -34,7 +34,8 @@ struct Heard {
 };
 
 /// Hears the recording `as` that kind of sound, or guesses the kind. A tune that is sung but heard as tapped gives its
-/// notes' onsets. Throws InputError on silence, noise or too few notes, and past the limit of a query's length.
+/// notes' onsets, and an ensemble its leading melody. Throws InputError on silence, noise or too few notes, and past
+/// the limit of a query's length.
 [[nodiscard]] Heard hear_query(const std::filesystem::path& path, std::optional<Sound> as);
 
 }  // namespace musicblast::indexer

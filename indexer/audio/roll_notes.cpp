@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "indexer/voices/melody.hpp"
+#include "indexer/voices/texture.hpp"
 
 namespace musicblast::indexer {
 namespace {
@@ -19,7 +19,7 @@ constexpr float onset_weight = 1.5F;
 constexpr float restrike_odds = 0.0F;
 constexpr float lead_bias = 0.5F;
 constexpr std::size_t shortest_frames = 3;
-constexpr double usual_share = 0.99;  ///< Matthaei's 0.8 thins every thick chord
+constexpr float sure_odds = 2.0F;  ///< such a note may pass an estimated polyphony, or no thick chord would survive
 constexpr double solo_share = 0.6;
 constexpr double quiet_db = 26.0;  ///< between the two clusters of levels, past which the lower is noise
 
@@ -117,7 +117,7 @@ void drop_quiet_notes(std::vector<RollNote>& notes) {
 }
 
 /// Where too many notes sound, the one that is least sure there ends, or waits if it has only just come.
-void thin(std::vector<RollNote>& notes, const PitchRoll& roll, std::size_t polyphony) {
+void thin(std::vector<RollNote>& notes, const PitchRoll& roll, std::size_t polyphony, float spared_odds) {
   std::vector<RollNote*> sounding;
   auto next = notes.begin();
   for (std::size_t t = 0; t < roll.frames.size(); ++t) {
@@ -127,6 +127,7 @@ void thin(std::vector<RollNote>& notes, const PitchRoll& roll, std::size_t polyp
     std::ranges::stable_sort(sounding, std::greater(),
                              [&](const RollNote* note) { return roll.frames[t][note->column].sounding; });
     for (RollNote* note : std::span(sounding).subspan(polyphony)) {
+      if (nats(roll.frames[t][note->column].sounding) > spared_odds || note->sureness > spared_odds) continue;
       if (t - note->begin < note->end - t) {
         note->begin = t + 1;
       } else {
@@ -158,22 +159,6 @@ std::vector<Note> as_notes(std::span<const RollNote> heard, double tuning_cents)
   return notes;
 }
 
-/// Matthaei's estimate: the fewest notes at once that cover `share` of the time in which any sound.
-int polyphony_of(std::span<const Note> notes, double share) {
-  std::vector<std::pair<double, int>> changes;
-  for (const Note& note : notes) changes.insert(changes.end(), {{note.onset_s, 1}, {note.end_s(), -1}});
-  std::ranges::sort(changes);
-  std::vector<double> time_s(1);
-  int count = 0;
-  for (std::size_t i = 0; i + 1 < changes.size(); ++i) {
-    if ((count += changes[i].second) <= 0) continue;
-    time_s.resize(std::max(time_s.size(), static_cast<std::size_t>(count) + 1));
-    time_s[static_cast<std::size_t>(count)] += changes[i + 1].first - changes[i].first;
-  }
-  std::partial_sum(time_s.begin(), time_s.end(), time_s.begin());
-  return static_cast<int>(std::ranges::lower_bound(time_s, share * time_s.back()) - time_s.begin());
-}
-
 }  // namespace
 
 bool is_polyphonic(std::span<const Note> notes) { return polyphony_of(notes, solo_share) > 1; }
@@ -185,8 +170,8 @@ std::vector<Note> roll_notes(PitchRoll roll, int polyphony) {
   sort_by_onset(heard);
   drop_quiet_notes(heard);
   if (heard.empty()) return {};
-  thin(heard, roll,
-       static_cast<std::size_t>(polyphony > 0 ? polyphony : polyphony_of(as_notes(heard, 0), usual_share)));
+  const int most = polyphony > 0 ? polyphony : polyphony_of(as_notes(heard, 0));
+  thin(heard, roll, static_cast<std::size_t>(most), polyphony > 0 ? HUGE_VALF : sure_odds);
   if (heard.empty()) return {};
   sort_by_onset(heard);
 

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "indexer/voices/melody.hpp"
+#include "indexer/voices/texture.hpp"
 #include "indexer/voices/voices.hpp"
 
 namespace musicblast::indexer {
@@ -79,10 +80,12 @@ std::vector<NoteIndices> stated_voices(const Piece& piece, std::span<const TidyN
   return lines;
 }
 
-std::vector<NoteIndices> voices_in(const Piece& piece, std::span<const TidyNote> notes, const VoiceOptions& options) {
+std::vector<NoteIndices> voices_in(const Piece& piece, std::span<const TidyNote> notes, VoiceOptions options) {
   std::vector<NoteIndices> lines;
   if (piece.timing == corpora::Timing::notated) lines = stated_voices(piece, notes);
   if (!lines.empty()) return lines;
+  // Misheard notes must not open voices of their own, into which the true ones would stray.
+  if (piece.recording) options.most_voices = polyphony_of(piece.notes);
   const std::vector<std::uint16_t> voices = voices_of(notes, options);
   std::vector<std::vector<TidyNote>> members(std::ranges::max(voices));
   for (std::size_t i = 0; i < notes.size(); ++i) members[voices[i] - 1U].push_back(notes[i]);

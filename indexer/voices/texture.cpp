@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 namespace musicblast::indexer {
 namespace {
@@ -31,6 +32,21 @@ void for_each_moment(std::span<const TidyNote> notes, bool chords, const auto& v
 }
 
 }  // namespace
+
+int polyphony_of(std::span<const corpora::Note> notes, double share) {
+  std::vector<std::pair<double, int>> changes;
+  for (const corpora::Note& note : notes) changes.insert(changes.end(), {{note.onset_s, 1}, {note.end_s(), -1}});
+  std::ranges::sort(changes);
+  std::vector<double> time_s(1);
+  int count = 0;
+  for (std::size_t i = 0; i + 1 < changes.size(); ++i) {
+    if ((count += changes[i].second) <= 0) continue;
+    time_s.resize(std::max(time_s.size(), static_cast<std::size_t>(count) + 1));
+    time_s[static_cast<std::size_t>(count)] += changes[i + 1].first - changes[i].first;
+  }
+  std::partial_sum(time_s.begin(), time_s.end(), time_s.begin());
+  return static_cast<int>(std::ranges::lower_bound(time_s, share * time_s.back()) - time_s.begin());
+}
 
 Texture::Texture(std::span<const TidyNote> notes, bool chords, std::size_t limit) {
   std::array<double, most_voices + 1> at_least{};

@@ -8,6 +8,9 @@
 
 namespace musicblast::indexer {
 
+/// Matthaei's estimate: the fewest notes at once that cover `share` of the time in which any sound.
+[[nodiscard]] int polyphony_of(std::span<const corpora::Note> notes, double share = 0.8);
+
 class Texture {
  public:
   static constexpr std::size_t most_voices = 16;
