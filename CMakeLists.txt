@@ -35,8 +35,3 @@ if(MUSICBLAST_TESTS)
   add_subdirectory(tests)
   add_subdirectory(scripts)
 endif()
-
-# Built only on request.
-add_executable(fit_decoder_weights EXCLUDE_FROM_ALL scripts/fit/decoder_weights.cpp)
-target_link_libraries(fit_decoder_weights PRIVATE musicblast::indexer)
-musicblast_compile_options(fit_decoder_weights)

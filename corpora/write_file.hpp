@@ -6,7 +6,7 @@
 
 namespace musicblast::corpora {
 
-/// Replaces the file. Throws Error, with its name and the cause, unless every byte was written.
+/// Replaces the file whole or not at all. Throws Error, with its name and the cause, unless every byte was written.
 void write_file(const std::filesystem::path& path, std::string_view bytes);
 
 }  // namespace musicblast::corpora

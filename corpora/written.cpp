@@ -15,6 +15,7 @@ namespace {
 
 constexpr double grace_s = 0.05;
 constexpr int most_endings = 32;
+constexpr Quarters widest_tied_gap = 4;
 
 /// One past the run of endings that holds bar `from`. A first ending after a later one opens another run.
 std::size_t end_of_endings(std::span<const WrittenBar> bars, std::size_t from) {
@@ -79,30 +80,32 @@ class TieJoiner {
   void add(const WrittenNote& written, Quarters position) {
     const Note& note = written.note;
     std::size_t index = notes_.size();
-    if (const auto open = find(note, position); open != open_.end()) {
+    if (const auto open = find(written, position); open != open_.end()) {
       index = open->second;
       open_.erase(open);
-      notes_[index].length += note.length;
+      notes_[index].length = position + note.length - notes_[index].position;
       notes_[index].slur_end = notes_[index].slur_end || note.slur_end;
     } else {
       notes_.push_back(note);
       notes_.back().position = position;
     }
-    if (written.tied && !note.grace) {
-      open_.emplace(Place{position + note.length, note.part, note.pitch, note.voice}, index);
-    }
+    if (written.tied && !note.grace)
+      open_.emplace(Place{note.part, note.pitch, position + note.length, note.voice}, index);
   }
 
  private:
-  using Place = std::tuple<Quarters, int, int, int>;  ///< end, part, pitch, voice
+  using Place = std::tuple<int, int, Quarters, int>;  ///< part, pitch, end, voice
   using Open = std::multimap<Place, std::size_t>;
 
-  Open::iterator find(const Note& note, Quarters position) {
-    while (!open_.empty() && std::get<0>(open_.begin()->first) < position) open_.erase(open_.begin());
+  Open::iterator find(const WrittenNote& written, Quarters position) {
+    const Note& note = written.note;
     if (open_.empty() || note.grace) return open_.end();
-    if (const auto same = open_.find({position, note.part, note.pitch, note.voice}); same != open_.end()) return same;
-    const auto any = open_.lower_bound({position, note.part, note.pitch, 0});
-    return any != open_.end() && any->first < Place{position, note.part, note.pitch + 1, 0} ? any : open_.end();
+    const auto same = open_.find({note.part, note.pitch, position, note.voice});
+    if (same != open_.end()) return same;
+    const Quarters earliest = written.continues ? position - widest_tied_gap : position;
+    auto latest = open_.upper_bound({note.part, note.pitch, position, 0xFFFF});
+    return latest != open_.begin() && (--latest)->first >= Place{note.part, note.pitch, earliest, 0} ? latest
+                                                                                                     : open_.end();
   }
 
   std::vector<Note>& notes_;
@@ -121,11 +124,11 @@ Quarters dotted(Quarters length, int dots) {
   return dots == 0 ? length : length * (Quarters(2) - Quarters(1, 1 << std::min(dots, 8)));
 }
 
-void WrittenScore::add(Note note, bool tied) {
+void WrittenScore::add(Note note, bool tied, bool continues) {
   check_size(notes.size() + 1);
   if (note.pitch < 0) note.pitch = (note.pitch % 12 + 12) % 12;
   if (note.pitch > 127) note.pitch = 116 + (note.pitch - 116) % 12;
-  notes.push_back({std::move(note), tied});
+  notes.push_back({std::move(note), tied, continues});
 }
 
 std::uint32_t parse_endings(std::string_view list) {

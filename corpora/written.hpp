@@ -27,8 +27,9 @@ struct WrittenBar {
 };
 
 struct WrittenNote {
-  Note note;          ///< with its position on the page, and no seconds
-  bool tied = false;  ///< to the next note of its pitch
+  Note note;               ///< with its position on the page, and no seconds
+  bool tied = false;       ///< to the next note of its pitch
+  bool continues = false;  ///< a tie is said to end here, which may have crossed a gap, as from a broken chord
 };
 
 struct WrittenScore {
@@ -37,7 +38,7 @@ struct WrittenScore {
   std::vector<WrittenNote> notes;
 
   /// Throws InputError past the limit on notes. A pitch outside MIDI's range is moved into it by octaves.
-  void add(Note note, bool tied);
+  void add(Note note, bool tied, bool continues = false);
 };
 
 /// The bits of WrittenBar::endings for a list such as "1", "1, 3" or "1-3".

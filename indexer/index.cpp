@@ -10,6 +10,7 @@
 #include "blast/parallel.hpp"
 #include "corpora/limits.hpp"
 #include "corpora/printable.hpp"
+#include "indexer/patterns/stored.hpp"
 #include "indexer/prepare.hpp"
 #include "indexer/walk.hpp"
 #include "store/writer.hpp"
@@ -37,7 +38,30 @@ struct Job {
   store::PackedFile file;
 };
 
-void pack(corpora::Reading reading, const fs::path& name, Job& job) {
+/// What reading a file needs from the database. Any thread may ask, and none waits for a writer.
+class Committed {
+ public:
+  explicit Committed(const fs::path& path) : database_(path) {}
+
+  [[nodiscard]] std::optional<std::int64_t> hash_of(const std::string& source) {
+    const std::lock_guard lock(mutex_);
+    return database_.hash_of(source);
+  }
+
+  /// Loaded when the first performance needs it.
+  [[nodiscard]] const Repertoire& repertoire() {
+    const std::lock_guard lock(mutex_);
+    if (!repertoire_) repertoire_ = repertoire_of(database_);
+    return *repertoire_;
+  }
+
+ private:
+  std::mutex mutex_;
+  store::Database database_;
+  std::optional<Repertoire> repertoire_;
+};
+
+void pack(corpora::Reading reading, const fs::path& name, Committed& committed, Job& job) {
   job.report.warnings = std::move(reading.warnings);
   for (corpora::Piece& piece : reading.pieces) {
     if (piece.title.empty() || piece.title == "untitled" || piece.title == "Untitled") {  // as sequencers leave it
@@ -46,13 +70,12 @@ void pack(corpora::Reading reading, const fs::path& name, Job& job) {
     }
     job.report.pieces += 1;
     job.report.notes += piece.notes.size();
+    if (is_free_playing(piece)) quantise(piece, {.quick = true}, committed.repertoire());
     job.file.records.emplace_back(prepare(std::move(piece)));
   }
 }
 
-/// `known` gives the hash with which a source is indexed.
-Job read(const FoundFile& found, const fs::path& name, const IndexOptions& options,
-         const std::function<std::optional<std::int64_t>(const std::string&)>& known) {
+Job read(const FoundFile& found, const fs::path& name, const IndexOptions& options, Committed& committed) {
   Job job{{.path = name}, {.source = store::source_name(name)}};
   try {
     if (!found.trouble.empty()) throw InputError(found.trouble);
@@ -65,12 +88,12 @@ Job read(const FoundFile& found, const fs::path& name, const IndexOptions& optio
     // The readers refuse a file that is too large, which must not wait for its hash.
     const bool oversized = format != corpora::Format::audio && fs::file_size(found.path) > corpora::limits::score_bytes;
     job.file.hash = oversized ? 0 : content_hash(found.path);
-    const std::optional<std::int64_t> hash = known(job.file.source);
+    const std::optional<std::int64_t> hash = committed.hash_of(job.file.source);
     if (hash == job.file.hash && !options.force) {
       job.report.outcome = FileOutcome::unchanged;
       return job;
     }
-    pack(load(found.path, options.load), name, job);
+    pack(load(found.path, options.load), name, committed, job);
     job.report.outcome = hash ? FileOutcome::replaced : FileOutcome::added;
   } catch (const InputError& error) {
     job.report = {.path = name, .cause = error.what()};
@@ -94,17 +117,11 @@ void index_paths(store::Database& database, std::span<const fs::path> paths, con
   store::Writer writer(database);
   const std::vector<FoundFile> files = walk(paths);
 
-  // The readers look hashes up through a connection of their own, so that they never wait for the writer.
-  store::Database committed(database.path());
-  std::mutex committed_mutex;
-  const auto known = [&](const std::string& source) {
-    const std::lock_guard lock(committed_mutex);
-    return committed.hash_of(source);
-  };
+  Committed committed(database.path());
   blast::parallel_in_order(
       files.size(),
       [&](std::size_t index) {
-        return [&, index, job = std::make_shared<Job>(read(files[index], files[index].path, options, known))] {
+        return [&, index, job = std::make_shared<Job>(read(files[index], files[index].path, options, committed))] {
           write(*job, writer);
           writer.commit_if_due();
           job->report.done = index + 1;
@@ -117,7 +134,8 @@ void index_paths(store::Database& database, std::span<const fs::path> paths, con
 }
 
 FileReport index_as(store::Database& database, const fs::path& file, const fs::path& name) {
-  Job job = read({file.string(), true}, name, {}, [&](const std::string& source) { return database.hash_of(source); });
+  Committed committed(database.path());
+  Job job = read({file.string(), true}, name, {}, committed);
   store::Writer writer(database);
   write(job, writer);
   writer.finish();

@@ -7,6 +7,7 @@ function(musicblast_tool source)
 endfunction()
 
 musicblast_tool(fit/fit_scores.cpp)
+musicblast_tool(fit/fit_decoder.cpp)
 musicblast_tool(benchmarks/synthesise.cpp)
 find_library(MUSICBLAST_PARASAIL parasail)
 if(MUSICBLAST_PARASAIL)

@@ -303,7 +303,8 @@ class KernReader {
       staff = joined ? staff + 1 : 1;
       places[i] = {static_cast<int>(parts.size()) - 1, std::min(staff, 255)};
     }
-    for (auto& [note, tied] : music_.score.notes) {
+    for (WrittenNote& written : music_.score.notes) {
+      Note& note = written.note;
       std::tie(note.part, note.staff) = places[note.part];
       note.voice += (note.staff - 1) * voices_per_staff;
     }

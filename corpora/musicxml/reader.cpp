@@ -322,7 +322,7 @@ class ScoreReader {
       if (ornaments.child("inverted-mordent")) note.ornament = Ornament::inverted_mordent;
       if (ornaments.child("turn")) note.ornament = Ornament::turn;
     }
-    score_.add(std::move(note), tied);
+    score_.add(std::move(note), tied, node.find_child_by_attribute("tie", "type", "stop"));
   }
 
   Node root_;

@@ -11,7 +11,9 @@ Learnt learn_library(store::Database& database, std::string_view name, const sto
   {
     const store::Transaction snapshot(database.connection(), store::Transaction::reading);
     for (const store::PieceId id : database.find(filter)) {
-      const store::Record record = database.record(id);
+      store::Record record = database.record(id);
+      // `index` leaves a MIDI file that follows its grid as it is. No library sways what is learnt from it.
+      if (record.piece.timing == corpora::Timing::sequenced) quantise(record.piece, {.quick = true}, {});
       learnt.pieces += learner.add(record.piece, record.piece.title);
     }
   }

@@ -16,7 +16,8 @@ std::vector<Chord> chords_of(std::span<const corpora::Note> notes) {
   std::vector<Chord> chords;
   for (std::size_t i = 0; i < notes.size(); ++i) {
     const double onset_s = notes[i].onset_s;
-    if (i == 0 || onset_s - notes[i - 1].onset_s > chord_gap_s || onset_s - notes[chords.back().first].onset_s > chord_span_s) {
+    if (i == 0 || onset_s - notes[i - 1].onset_s > chord_gap_s ||
+        onset_s - notes[chords.back().first].onset_s > chord_span_s) {
       chords.push_back({i, i, i, i});
     }
     Chord& chord = chords.back();
@@ -24,6 +25,8 @@ std::vector<Chord> chords_of(std::span<const corpora::Note> notes) {
     chord.time_s += (onset_s - chord.time_s) / static_cast<double>(chord.size());
     if (notes[i].pitch < notes[chord.lowest].pitch) chord.lowest = i;
     if (notes[i].pitch >= notes[chord.highest].pitch) chord.highest = i;
+    chord.bass_pitch = notes[chord.lowest].pitch;
+    chord.top_pitch = notes[chord.highest].pitch;
   }
   return chords;
 }

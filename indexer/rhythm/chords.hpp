@@ -14,6 +14,8 @@ struct Chord {
   std::size_t end = 0;
   std::size_t lowest = 0;
   std::size_t highest = 0;
+  int bass_pitch = 0;
+  int top_pitch = 0;
   double time_s = 0;  ///< the mean of its onsets
 
   [[nodiscard]] std::size_t size() const { return end - first; }
@@ -28,7 +30,8 @@ class Series {
   template <class Value>
   Series(std::size_t size, Value value_at) : sums_(size + 1) {
     values_.reserve(size);
-    for (std::size_t i = 0; i < size; ++i) sums_[i + 1] = sums_[i] + values_.emplace_back(static_cast<double>(value_at(i)));
+    for (std::size_t i = 0; i < size; ++i)
+      sums_[i + 1] = sums_[i] + values_.emplace_back(static_cast<double>(value_at(i)));
   }
 
   [[nodiscard]] double operator[](std::size_t index) const { return values_[index]; }
@@ -37,7 +40,9 @@ class Series {
   /// Over the places from `index - before` to `index + after` that there are.
   [[nodiscard]] double mean(std::size_t index, int before, int after) const;
   [[nodiscard]] double mean() const { return sums_.back() / static_cast<double>(values_.size()); }
-  [[nodiscard]] double above_mean(std::size_t index, int reach) const { return values_[index] - mean(index, reach, reach); }
+  [[nodiscard]] double above_mean(std::size_t index, int reach) const {
+    return values_[index] - mean(index, reach, reach);
+  }
   [[nodiscard]] double median() const;
 
  private:
@@ -75,7 +80,9 @@ class InputRow {
   }
   /// One number spread over `count` overlapping triangles.
   void add_bumps(double value, double low, double high, int count);
-  void add_pedal(const PedalEdges& pedal, double time_s) { add(pedal.held(time_s), pedal.lifted_near(time_s), pedal.pressed_after(time_s)); }
+  void add_pedal(const PedalEdges& pedal, double time_s) {
+    add(pedal.held(time_s), pedal.lifted_near(time_s), pedal.pressed_after(time_s));
+  }
 
  private:
   std::span<float>::iterator next_;

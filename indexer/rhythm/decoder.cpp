@@ -62,7 +62,8 @@ class Decoder {
       select();
     }
     Decoding decoding{total_, std::vector<Placed>(input_.chords.size())};
-    for (std::uint32_t at = beam_.front().trail; chord_-- > 0; at = trails_[at].before) decoding.chords[chord_] = trails_[at].placed;
+    for (std::uint32_t at = beam_.front().trail; chord_-- > 0; at = trails_[at].before)
+      decoding.chords[chord_] = trails_[at].placed;
     return decoding;
   }
 
@@ -86,7 +87,9 @@ class Decoder {
     return weights_.tempo * evidence.of_tempo(log_beat_s) + weights_.metre * metre -
            weights_.anchor * search_.tempo_trust * square(astray) -
            weights_.usual_beat * square(log_beat_s - std::log(weights_.usual_beat_s)) -
-           (shape.beats == 3 ? weights_.triple_cost : shape.beats > 3 ? weights_.quadruple_cost : 0) -
+           (shape.beats == 3   ? weights_.triple_cost
+            : shape.beats == 2 ? weights_.duple_cost * (shape.compound ? 0.3F : 1)
+                               : 0) -
            (shape.compound ? weights_.compound_cost : 0);
   }
 
@@ -101,8 +104,11 @@ class Decoder {
     const Ticks bar = grammar.shape().ticks();
     for (std::size_t place = 0; place < grammar.places().size(); ++place) {
       const Ticks tick = grammar.places()[place];
-      Hypothesis first{.log_beat_s = log_anchor_, .variance = square(0.25F / search_.tempo_trust), .time_s = input_.chords[0].time_s};
-      first.score = guide_score(-2, tick) - (tick == 0 ? 0 : 1.5F + 1.2F * std::log(static_cast<float>(division_at(tick))) + (2 * tick < bar));
+      Hypothesis first{.log_beat_s = log_anchor_,
+                       .variance = square(0.25F / search_.tempo_trust),
+                       .time_s = input_.chords[0].time_s};
+      first.score = guide_score(-2, tick) -
+                    (tick == 0 ? 0 : 1.5F + 1.2F * std::log(static_cast<float>(division_at(tick))) + (2 * tick < bar));
       const auto moves = grammar.moves_from(0);
       const auto arrival = std::ranges::find(moves, place, &Move::place);
       first.score += arrival == moves.end() ? -4 : accent_score(*arrival, log_anchor_);
@@ -136,8 +142,10 @@ class Decoder {
   [[nodiscard]] std::span<const Move> credible(std::span<const Move> moves, float log_beats, float reach) const {
     const Guide& guide = input_.guides[chord_];
     const float shorter = reach * (guide.tick_bonus > beam_width ? 3 : weights_.lingering);
-    const auto first = std::ranges::lower_bound(moves.begin(), moves.end() - 1, log_beats - shorter, {}, &Move::log_step);
-    const auto end = std::ranges::upper_bound(first + 1, moves.end(), log_beats + reach * (guide.tick_bonus > beam_width ? 3 : 1), {}, &Move::log_step);
+    const auto first =
+        std::ranges::lower_bound(moves.begin(), moves.end() - 1, log_beats - shorter, {}, &Move::log_step);
+    const auto end = std::ranges::upper_bound(
+        first + 1, moves.end(), log_beats + reach * (guide.tick_bonus > beam_width ? 3 : 1), {}, &Move::log_step);
     return {first, end};
   }
 
@@ -147,22 +155,28 @@ class Decoder {
     const Evidence& evidence = input_.evidence[chord_];
     const bool clicked = !input_.clicks.empty();
     const auto gap_s = static_cast<float>(std::max(input_.chords[chord_].time_s - from.time_s, 0.01));
-    const float noise = square(input_.looseness) * (square(weights_.relative_noise) + square(weights_.onset_noise_s / gap_s));
+    const float noise =
+        square(input_.looseness) * (square(weights_.relative_noise) + square(weights_.onset_noise_s / gap_s));
     const float variance = from.variance + square(weights_.drift * input_.looseness) * std::min(gap_s, 4.0F);
     const float spread = variance + noise;
     const float log_beats = clicked ? static_cast<float>(std::log(std::max(input_.clicks[chord_] - from.beats, 0.01)))
                                     : std::log(gap_s) - from.log_beat_s;
-    const auto moves = credible(grammar.moves_from(from.place), log_beats, std::min(0.42F + 1.5F * std::sqrt(spread), 1.0F));
+    const auto moves =
+        credible(grammar.moves_from(from.place), log_beats, std::min(0.42F + 1.5F * std::sqrt(spread), 1.0F));
 
     priors_.clear();
     for (const Move& move : moves) priors_.push_back(move.probability);
     input_.vocabulary->refine(grammar.shape(), from.context, moves, weights_.caution, priors_);
     base += standing_score(grammar.shape(), from.log_beat_s);
     const float log_spread = 0.5F * std::log(spread);
-    const float floor = (grammar_index == from.grammar && from.grammar == beam_[0].grammar ? 0 : weights_.metre_change) + beam_width;
+    const float floor =
+        (grammar_index == from.grammar && from.grammar == beam_[0].grammar ? 0 : weights_.metre_change) + beam_width;
     for (std::size_t i = 0; i < moves.size(); ++i) {
       const Move& move = moves[i];
-      const float habit = move.step == from.habits[0] ? 0.5F : move.step == from.habits[1] ? 0.33F : move.step == from.habits[2] ? 0.17F : 0;
+      const float habit = move.step == from.habits[0]   ? 0.5F
+                          : move.step == from.habits[1] ? 0.33F
+                          : move.step == from.habits[2] ? 0.17F
+                                                        : 0;
       float score = base + weights_.prior * std::log(priors_[i] * (1 - weights_.habit * (1 - 4 * habit)) + 1e-9F) +
                     guide_score(move.step, grammar.places()[move.place]);
       if (from.context.step > 0) score += weights_.ratio * evidence.ratio[ratio_class(move.log_step - from.log_step)];
@@ -171,7 +185,8 @@ class Decoder {
       const auto offer = [&](float total, float log_beat_s, float new_variance, float misfit) {
         if (total < best_ - floor) return;
         best_ = std::max(best_, total);
-        candidates_.push_back({total, log_beat_s, new_variance, misfit, &move, static_cast<std::uint16_t>(parent), static_cast<std::uint8_t>(grammar_index)});
+        candidates_.push_back({total, log_beat_s, new_variance, misfit, &move, static_cast<std::uint16_t>(parent),
+                               static_cast<std::uint8_t>(grammar_index)});
       };
       if (clicked) {
         const float fit = click_score(from.beats + static_cast<double>(move.step) / beat_ticks);
@@ -184,7 +199,8 @@ class Decoder {
       const float gain = variance / (variance + noise * std::max(1.0F, (tail + distance) / (tail + 1)));
       offer(score - weights_.timing * (log_spread + 0.5F * (tail + 1) * std::log1p(distance / tail)),
             from.log_beat_s + gain * error, variance * (1 - gain), std::sqrt(distance));
-      if (distance > 5) offer(score - weights_.jump, from.log_beat_s + 0.9F * error, noise + 0.01F, std::sqrt(distance));
+      if (distance > 5)
+        offer(score - weights_.jump, from.log_beat_s + 0.9F * error, noise + 0.01F, std::sqrt(distance));
     }
   }
 
@@ -195,9 +211,11 @@ class Decoder {
     const float gain = (stuck ? 0 : best_) + weights_.joined * evidence.joined - weights_.joined_bias;
     for (std::size_t parent = 0; parent < beam_.size(); ++parent) {
       const Hypothesis& from = beam_[parent];
-      const float score = from.score + gain + guide_score(0, -2) + (input_.clicks.empty() ? 0 : click_score(from.beats));
+      const float score =
+          from.score + gain + guide_score(0, -2) + (input_.clicks.empty() ? 0 : click_score(from.beats));
       best_ = std::max(best_, score);
-      candidates_.push_back({score, from.log_beat_s, from.variance, 0, nullptr, static_cast<std::uint16_t>(parent), from.grammar});
+      candidates_.push_back(
+          {score, from.log_beat_s, from.variance, 0, nullptr, static_cast<std::uint16_t>(parent), from.grammar});
     }
   }
 
@@ -240,14 +258,17 @@ class Decoder {
       int rivals = 0;
       for (const Hypothesis& rival : survivors_) {
         if (rival.place != place || rival.grammar != candidate.grammar) continue;
-        const bool twin = rival.context.step == step && std::abs(rival.log_beat_s - candidate.log_beat_s) < same_tempo &&
+        const bool twin = rival.context.step == step &&
+                          std::abs(rival.log_beat_s - candidate.log_beat_s) < same_tempo &&
                           (rival.time_s == input_.chords[chord_].time_s) == (candidate.move != nullptr);
         rivals += twin ? most_per_place : 1;
       }
       if (rivals >= most_per_place) continue;
       ++kept[other];
       Hypothesis& next = survivors_.emplace_back(follow(candidate));
-      trails_.push_back({{candidate.move != nullptr ? step : 0, next.context.tick, next.grammar, candidate.misfit, std::exp(next.log_beat_s)}, next.trail});
+      trails_.push_back({{candidate.move != nullptr ? step : 0, next.context.tick, next.grammar, candidate.misfit,
+                          std::exp(next.log_beat_s)},
+                         next.trail});
       next.trail = static_cast<std::uint32_t>(trails_.size() - 1);
     }
     total_ += best_;
@@ -259,8 +280,8 @@ class Decoder {
   const DecoderWeights& weights_;
   const float log_anchor_;
   std::size_t chord_ = 0;
-  double total_ = 0;  ///< the scores in the beam are relative to this
-  float best_ = 0;    ///< among the candidates
+  double total_ = 0;              ///< the scores in the beam are relative to this
+  float best_ = 0;                ///< among the candidates
   std::vector<Hypothesis> beam_;  ///< the best first
   std::vector<Hypothesis> survivors_;
   std::vector<Candidate> candidates_;
@@ -271,8 +292,12 @@ class Decoder {
 }  // namespace
 
 DecoderInput DecoderInput::excerpt(std::size_t first, std::size_t count) const {
-  return {chords.subspan(first, count), evidence.subspan(first, count), guides.subspan(first, count),
-          clicks.empty() ? clicks : clicks.subspan(first, count), vocabulary, looseness};
+  return {chords.subspan(first, count),
+          evidence.subspan(first, count),
+          guides.subspan(first, count),
+          clicks.empty() ? clicks : clicks.subspan(first, count),
+          vocabulary,
+          looseness};
 }
 
 Decoding decode(const DecoderInput& input, const Search& search, const DecoderWeights& weights) {

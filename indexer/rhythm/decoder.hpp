@@ -1,6 +1,6 @@
-// The one decoder of tempo, metre and note values: a beam search over places in the bar, chord by chord. Each hypothesis
-// follows its own continuous tempo with a Kalman filter (Takeda's tempo model and McLeod's beat tracking in one), and
-// pays for timing, for the prior over its steps, and for disagreeing with the accents.
+// The one decoder of tempo, metre and note values: a beam search over places in the bar, chord by chord. Each
+// hypothesis follows its own continuous tempo with a Kalman filter (Takeda's tempo model and McLeod's beat tracking in
+// one), and pays for timing, for the prior over its steps, and for disagreeing with the accents.
 #pragma once
 
 #include <span>
@@ -10,22 +10,22 @@
 
 namespace musicblast::indexer {
 
-/// Fitted by scripts/fit/decoder_weights.cpp on the pieces of piano/train that the network did not see.
+/// Fitted by scripts/fit/fit_decoder.cpp on the pieces of piano/train that the network did not see.
 struct DecoderWeights {
   float timing = 1.0F;
   float relative_noise = 0.09F;  ///< of a step's length, for a player of usual accuracy
   float onset_noise_s = 0.018F;
   float lingering = 1.3F;  ///< how much further a step may be too long than too short
-  float drift = 0.07F;     ///< of the log tempo in a second
-  float jump = 7.0F;       ///< the cost of a sudden new tempo
-  float anchor = 1.0F;     ///< the pull of the piece's usual tempo
+  float drift = 0.055F;    ///< of the log tempo in a second
+  float jump = 12.0F;      ///< the cost of a sudden new tempo
+  float anchor = 1.6F;     ///< the pull of the piece's usual tempo
   float prior = 0.7F;
   float caution = 3.0F;  ///< towards the library's counts
   float habit = 0.2F;    ///< the share of the prior that goes to recent steps
   float ratio = 0.7F;
-  float period = 0.3F;
+  float period = 0.2F;
   float kind = 0.4F;
-  float accent = 0.2F;
+  float accent = 0.3F;
   float tempo = 0.05F;
   float metre = 0.03F;
   float joined = 1.5F;
@@ -34,8 +34,8 @@ struct DecoderWeights {
   float metre_change = 45.0F;
   float usual_beat = 0.1F;  ///< for each chord, the pull towards a beat that can be felt
   float usual_beat_s = 0.65F;
-  float triple_cost = 0.01F;  ///< for each chord, of bars of three beats, of four, and of compound time
-  float quadruple_cost = 0.01F;
+  float duple_cost = 0.06F;  ///< for each chord, of bars of two beats, of three, and of compound time
+  float triple_cost = 0.03F;
   float compound_cost = 0.01F;
 };
 
@@ -50,7 +50,7 @@ struct Guide {
 struct DecoderInput {
   std::span<const Chord> chords;
   std::span<const Evidence> evidence;
-  std::span<const Guide> guides;  ///< one for each chord
+  std::span<const Guide> guides;   ///< one for each chord
   std::span<const double> clicks;  ///< empty, or where a click puts each chord, in beats
   const Vocabulary* vocabulary = nullptr;
   float looseness = 1;  ///< the player's timing noise, as a multiple of the usual

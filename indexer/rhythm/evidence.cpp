@@ -68,7 +68,9 @@ class ChordInputs {
   }
 
  private:
-  [[nodiscard]] std::span<const Note> notes_of(const Chord& chord) const { return notes_.subspan(chord.first, chord.size()); }
+  [[nodiscard]] std::span<const Note> notes_of(const Chord& chord) const {
+    return notes_.subspan(chord.first, chord.size());
+  }
 
   template <class Value>
   [[nodiscard]] Series each(Value value) const {
@@ -100,12 +102,15 @@ class ChordInputs {
   Series after_ = gaps_of(chords_, 1);
   double usual_gap_ = after_.median();
   Series size_ = each([](const Chord& chord) { return std::log(chord.size()); });
-  Series top_ = each([&](const Chord& chord) { return notes_[chord.highest].pitch; });
-  Series low_ = each([&](const Chord& chord) { return notes_[chord.lowest].pitch; });
+  Series top_ = each([](const Chord& chord) { return chord.top_pitch; });
+  Series low_ = each([](const Chord& chord) { return chord.bass_pitch; });
   Series leap_{chords_.size(), [&](std::size_t i) { return top_[i] - top_.shifted(i, -1); }};
   Series bass_velocity_ = each([&](const Chord& chord) { return notes_[chord.lowest].velocity; });
-  Series loudest_ = each([&](const Chord& chord) { return std::ranges::max_element(notes_of(chord), {}, &Note::velocity)->velocity; });
-  Series longest_ = each([&](const Chord& chord) { return log_s(std::ranges::max_element(notes_of(chord), {}, &Note::duration_s)->duration_s); });
+  Series loudest_ = each(
+      [&](const Chord& chord) { return std::ranges::max_element(notes_of(chord), {}, &Note::velocity)->velocity; });
+  Series longest_ = each([&](const Chord& chord) {
+    return log_s(std::ranges::max_element(notes_of(chord), {}, &Note::duration_s)->duration_s);
+  });
 };
 
 }  // namespace
@@ -114,7 +119,8 @@ int ratio_class(float log_ratio) {
   constexpr int per_unit = 128;
   constexpr int reach = 3 * per_unit;
   static const auto classes = [] {
-    constexpr std::array ratios{1.0, 1 / 2.0, 2.0, 1 / 3.0, 3.0, 2 / 3.0, 1.5, 1 / 4.0, 4.0, 0.75, 4 / 3.0, 1 / 6.0, 6.0, 1 / 8.0, 8.0};
+    constexpr std::array ratios{1.0, 1 / 2.0, 2.0,     1 / 3.0, 3.0, 2 / 3.0, 1.5, 1 / 4.0,
+                                4.0, 0.75,    4 / 3.0, 1 / 6.0, 6.0, 1 / 8.0, 8.0};
     std::array<std::uint8_t, 2 * reach + 1> table{};
     for (int i = 0; i <= 2 * reach; ++i) table[i] = ratios.size() + (i > reach);
     for (std::size_t i = 0; i < ratios.size(); ++i) {
@@ -137,8 +143,9 @@ std::vector<Evidence> weigh_accents(std::span<const Note> notes, std::span<const
     Evidence& evidence = all[i];
     evidence.joined = rows[i][1] - rows[i][0];
     std::span<const float> logits = rows[i].subspan(2);
-    for (const std::span<float> head : std::initializer_list<std::span<float>>{
-             evidence.ratio, evidence.period, evidence.kind, evidence.accent, evidence.tempo, evidence.metre, evidence.unit}) {
+    for (const std::span<float> head :
+         std::initializer_list<std::span<float>>{evidence.ratio, evidence.period, evidence.kind, evidence.accent,
+                                                 evidence.tempo, evidence.metre, evidence.unit}) {
       log_softmax(logits.first(head.size()), doubt, head);
       logits = logits.subspan(head.size());
     }

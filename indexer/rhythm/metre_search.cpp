@@ -32,9 +32,12 @@ struct Trial {
 
 std::vector<double> beats_to_try(BarShape shape, double step_s) {
   std::vector<double> beats_s;
-  for (const double steps : shape.compound ? std::vector<double>{1, 1.5, 3, 6, 12} : std::vector<double>{0.5, 1, 2, 3, 4, 6, 8}) {
+  for (const double steps :
+       shape.compound ? std::vector<double>{1, 1.5, 3, 6, 12} : std::vector<double>{0.5, 1, 2, 3, 4, 6, 8}) {
     const double beat_s = steps * step_s;
-    if (beat_s >= shortest_beat_s * (shape.compound ? 1.8 : 1) && beat_s <= longest_beat_s && (steps >= 1 || step_s > 0.7)) beats_s.push_back(beat_s);
+    if (beat_s >= shortest_beat_s * (shape.compound ? 1.8 : 1) && beat_s <= longest_beat_s &&
+        (steps >= 1 || step_s > 0.7))
+      beats_s.push_back(beat_s);
   }
   if (beats_s.empty()) beats_s.push_back(std::clamp(step_s, shortest_beat_s, longest_beat_s));
   return beats_s;
@@ -47,7 +50,8 @@ void keep_best(std::vector<Trial>& trials, std::size_t count) {
 
 }  // namespace
 
-MetricalReading::MetricalReading(const DecoderInput& input, const MetreSearch& search, const DecoderWeights& weights) : weights_(weights) {
+MetricalReading::MetricalReading(const DecoderInput& input, const MetreSearch& search, const DecoderWeights& weights)
+    : weights_(weights) {
   const Effort effort = search.quick ? quick_effort : full_effort;
   for (const BarShape shape : search.shapes) grammars_.emplace_back(shape, search.limits);
   const double step_s = commonest_step_s(input.chords);
@@ -70,11 +74,13 @@ MetricalReading::MetricalReading(const DecoderInput& input, const MetreSearch& s
     });
     keep_best(trials, effort.finalists);
   }
-  tbb::parallel_for(std::size_t{0}, trials.size(), [&](std::size_t i) { trials[i].decoding = run(trials[i], input, effort.beam); });
+  tbb::parallel_for(std::size_t{0}, trials.size(),
+                    [&](std::size_t i) { trials[i].decoding = run(trials[i], input, effort.beam); });
   keep_best(trials, 1);
   used_.push_back(trials[0].grammar);
   for (const Grammar& grammar : grammars_) {
-    if (&grammar != used_[0]) used_.push_back(&grammar);
+    // A passage in threes within simple time is written as triplets, not as a change to compound time.
+    if (&grammar != used_[0] && grammar.shape().compound == used_[0]->shape().compound) used_.push_back(&grammar);
   }
   search_ = {{}, trials[0].beat_s, search.tempo_trust, effort.beam};
   decoding_ = std::move(trials[0].decoding);
@@ -85,11 +91,11 @@ void MetricalReading::read_again(const DecoderInput& input, bool may_change_metr
   decoding_ = decode(input, search_, weights_);
 }
 
-void suggest_recurrences(std::span<const corpora::Note> notes, std::span<const Chord> chords, std::span<const Placed> reading,
-                         float bonus, std::span<Guide> guides) {
+void suggest_recurrences(std::span<const Chord> chords, std::span<const Placed> reading, float bonus,
+                         std::span<Guide> guides) {
   constexpr std::size_t reach = 5;
   constexpr double same_gap = 0.3;  // of the logarithm
-  const auto top = [&](std::size_t i) { return notes[chords[i].highest].pitch; };
+  const auto top = [&](std::size_t i) { return chords[i].top_pitch; };
   const auto gap = [&](std::size_t i) { return log_s(chords[i].time_s - chords[i - 1].time_s); };
   std::map<std::array<int, 2 * reach>, std::vector<std::size_t>> occurrences;
   for (std::size_t i = reach; i + reach < chords.size(); ++i) {
@@ -110,7 +116,9 @@ void suggest_recurrences(std::span<const corpora::Note> notes, std::span<const C
       steps[reading[i].step] += 1 / (reach + misfit);
       ticks[reading[i].tick] += 1 / (reach + misfit);
     }
-    const auto winner = [](const std::map<Ticks, float>& votes) { return std::ranges::max_element(votes, {}, [](const auto& vote) { return vote.second; })->first; };
+    const auto winner = [](const std::map<Ticks, float>& votes) {
+      return std::ranges::max_element(votes, {}, [](const auto& vote) { return vote.second; })->first;
+    };
     for (const std::size_t i : places) {
       if (guides[i].step < 0 && guides[i].tick < 0) guides[i] = {winner(steps), winner(ticks), bonus, bonus / 2};
     }

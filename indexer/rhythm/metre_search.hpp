@@ -37,7 +37,7 @@ class MetricalReading {
 };
 
 /// Guides under which a passage that recurs is written as most of its occurrences were in `reading`.
-void suggest_recurrences(std::span<const corpora::Note> notes, std::span<const Chord> chords, std::span<const Placed> reading,
-                         float bonus, std::span<Guide> guides);
+void suggest_recurrences(std::span<const Chord> chords, std::span<const Placed> reading, float bonus,
+                         std::span<Guide> guides);
 
 }  // namespace musicblast::indexer

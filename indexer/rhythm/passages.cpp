@@ -142,7 +142,7 @@ class Passages::Follower {
 
   void open_seeds(std::size_t ahead) {
     if (chord_ + ahead + seed_chords > chords_.size()) return;
-    const auto top = [&](std::size_t chord) { return notes_[chords_[chord].highest].pitch; };
+    const auto top = [&](std::size_t chord) { return chords_[chord].top_pitch; };
     const auto hits = std::ranges::equal_range(seeds_, seed_key(chord_ + ahead, top), {}, &Seed::key);
     const float base = best_score_ - opening_cost - std::log(static_cast<float>(onsets_.size()));
     for (std::size_t i = 0; i < hits.size(); i += 1 + hits.size() / most_seed_hits) {

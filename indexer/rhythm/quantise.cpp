@@ -90,10 +90,11 @@ class Quantiser {
     MetricalReading reading = read();
     const bool pinned = pin_bar_lines(reading);
     if (!options_.quick && !pinned)
-      suggest_recurrences(piece_.notes, chords_, reading.chords(), options_.weights.recurrence, guides_);
+      suggest_recurrences(chords_, reading.chords(), options_.weights.recurrence, guides_);
     if (!options_.quick || pinned) reading.read_again(input(), !pinned && matches_.empty());
     piece_.timing = corpora::Timing::performed;
-    piece_.keys.clear();
+    piece_.keys.resize(std::min<std::size_t>(piece_.keys.size(), 1));  // later ones have lost their places
+    for (corpora::Key& key : piece_.keys) key.position = 0;
     lay_bars(reading);
     complete(piece_);
     return reasons(reading);
@@ -324,6 +325,10 @@ Repertoire::Repertoire(corpora::Library own, const corpora::Library& general) : 
 const Repertoire& Repertoire::built_in() {
   static const Repertoire repertoire({}, built_in_library());
   return repertoire;
+}
+
+bool is_free_playing(const Piece& piece) {
+  return piece.timing != corpora::Timing::notated && !is_quantised(piece) && !lag_behind_own_click(piece);
 }
 
 Hearing::Hearing(const Piece& piece)

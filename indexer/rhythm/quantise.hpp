@@ -69,6 +69,9 @@ struct Hearing {
   std::vector<Evidence> evidence;
 };
 
+/// Whether a piece has no bars, or ones that its playing does not follow.
+[[nodiscard]] bool is_free_playing(const corpora::Piece& piece);
+
 /// Sets the bars, the tempo and the notes' positions, and gives each note its played length to the nearest simple
 /// value. Times in seconds stay. A notated piece is left alone, and a MIDI file that follows its grid keeps it. Returns
 /// a reason for each bar. Throws UsageError if the options contradict each other. Thread-safe.

@@ -1,7 +1,7 @@
 // Fits indexer::DecoderWeights, starting from the present ones, and prints them.
 //
-//   ninja -C build fit_decoder_weights
-//   build/fit_decoder_weights ROUNDS LIBRARY PERFORMANCE.mid...
+//   ninja -C build fit_decoder
+//   build/fit_decoder ROUNDS LIBRARY PERFORMANCE.mid...
 //
 // The performances are those of piano/train for which piano_data.held_out() holds, and the library is made by
 // `built_in_library.py --hold-out`, so that neither it nor the network has seen them. Each round moves several weights
@@ -31,14 +31,15 @@ constexpr int weights_per_round = 3;
 
 #define WEIGHT(name) std::pair(#name, &DecoderWeights::name)
 constexpr std::array weights_by_name{
-    WEIGHT(timing),     WEIGHT(relative_noise), WEIGHT(onset_noise_s), WEIGHT(lingering),      WEIGHT(drift),
-    WEIGHT(jump),       WEIGHT(anchor),         WEIGHT(prior),         WEIGHT(caution),        WEIGHT(habit),
-    WEIGHT(ratio),      WEIGHT(period),         WEIGHT(kind),          WEIGHT(accent),         WEIGHT(tempo),
-    WEIGHT(metre),      WEIGHT(joined),         WEIGHT(joined_bias),   WEIGHT(recurrence),     WEIGHT(metre_change),
-    WEIGHT(usual_beat), WEIGHT(usual_beat_s),   WEIGHT(triple_cost),   WEIGHT(quadruple_cost), WEIGHT(compound_cost)};
+    WEIGHT(timing),     WEIGHT(relative_noise), WEIGHT(onset_noise_s), WEIGHT(lingering),  WEIGHT(drift),
+    WEIGHT(jump),       WEIGHT(anchor),         WEIGHT(prior),         WEIGHT(caution),    WEIGHT(habit),
+    WEIGHT(ratio),      WEIGHT(period),         WEIGHT(kind),          WEIGHT(accent),     WEIGHT(tempo),
+    WEIGHT(metre),      WEIGHT(joined),         WEIGHT(joined_bias),   WEIGHT(recurrence), WEIGHT(metre_change),
+    WEIGHT(usual_beat), WEIGHT(usual_beat_s),   WEIGHT(triple_cost),   WEIGHT(duple_cost), WEIGHT(compound_cost)};
 
 struct Case {
   std::string name;
+  std::string facts;  ///< JSON that names its time signature
   corpora::Piece piece;
   indexer::Hearing hearing;
   std::vector<std::pair<std::size_t, double>> positions;  ///< of some notes, in the score
@@ -57,18 +58,20 @@ std::vector<std::vector<double>> read_rows(std::filesystem::path path, const cha
   return rows;
 }
 
-Case load(const std::filesystem::path& path) {
-  corpora::Piece piece = corpora::read_pieces(corpora::read_file(path), corpora::Format::midi).pieces.at(0);
+Case excerpt(const std::filesystem::path& path, corpora::Piece piece, std::size_t first) {
+  piece.notes.erase(piece.notes.begin(), piece.notes.begin() + static_cast<std::ptrdiff_t>(first));
   piece.notes.resize(std::min(piece.notes.size(), most_notes));
-  Case loaded{path.parent_path().filename().string(), piece, indexer::Hearing(piece)};
+  Case loaded{path.parent_path().filename().string(), corpora::read_file(path.parent_path() / "piece.json"), piece,
+              indexer::Hearing(piece)};
   for (const std::vector<double>& row : read_rows(path, ".notes.tsv")) {
     const auto note = std::ranges::find_if(
         piece.notes, [&](const corpora::Note& n) { return n.pitch == row[1] && std::abs(n.onset_s - row[0]) < 0.005; });
     if (note != piece.notes.end() && row[4] == 0) loaded.positions.emplace_back(note - piece.notes.begin(), row[2]);
   }
   for (const std::vector<double>& row : read_rows(path, ".beats.tsv")) {
-    for (int level = 0; level <= row[1] && row[0] < piece.notes.back().onset_s + beat_window_s; ++level)
-      loaded.beats_s[level].push_back(row[0]);
+    if (row[0] < piece.notes.front().onset_s - beat_window_s || row[0] > piece.notes.back().onset_s + beat_window_s)
+      continue;
+    for (int level = 0; level <= row[1]; ++level) loaded.beats_s[level].push_back(row[0]);
   }
   return loaded;
 }
@@ -100,18 +103,19 @@ double beat_score(const std::vector<double>& wanted_s, const std::vector<indexer
   return 2.0 * static_cast<double>(right) / static_cast<double>(wanted_s.size() + found.size());
 }
 
-/// Rhythm counts twice, beats and downbeats once each.
+/// Rhythm counts twice, beats and downbeats once each, and the time signature half.
 double evaluate(const std::vector<Case>& cases, const DecoderWeights& weights, const indexer::Repertoire& repertoire,
                 bool each) {
-  std::array<double, 3> means{};
+  std::array<double, 4> means{};
   for (const Case& truth : cases) {
     corpora::Piece piece = truth.piece;
     quantise(piece, truth.hearing, {.weights = weights}, repertoire);
     std::vector<indexer::Beat> beats = indexer::beats_of(piece);
-    std::array<double, 3> scores{rhythm_score(truth, piece), beat_score(truth.beats_s[0], beats)};
+    std::array<double, 4> scores{rhythm_score(truth, piece), beat_score(truth.beats_s[0], beats)};
     const double beat_ratio = static_cast<double>(beats.size()) / static_cast<double>(truth.beats_s[0].size());
     std::erase_if(beats, [](const indexer::Beat& beat) { return beat.count != 1; });
     scores[2] = beat_score(truth.beats_s[1], beats);
+    scores[3] = corpora::contains(truth.facts, '"' + piece.bars[0].metre.text() + '"');
     for (std::size_t i = 0; i < scores.size(); ++i) means[i] += scores[i] / static_cast<double>(cases.size());
     if (each) {
       fmt::print("{:32.32} {:.2f} {:.2f} {:.2f}  {:5} {:.2f} times the beats, {:.2f} times the bars\n", truth.name,
@@ -119,19 +123,25 @@ double evaluate(const std::vector<Case>& cases, const DecoderWeights& weights, c
                  static_cast<double>(beats.size()) / static_cast<double>(truth.beats_s[1].size()));
     }
   }
-  fmt::print("rhythm {:.3f}, beats {:.3f}, downbeats {:.3f}\n", means[0], means[1], means[2]);
+  fmt::print("rhythm {:.3f}, beats {:.3f}, downbeats {:.3f}, time signature {:.3f}\n", means[0], means[1], means[2],
+             means[3]);
   std::fflush(stdout);
-  return 2 * means[0] + means[1] + means[2];
+  return 2 * means[0] + means[1] + means[2] + means[3] / 2;
 }
 
 }  // namespace
 
 int main(int count, char** words) {
-  if (count < 4) return std::puts("usage: fit_decoder_weights ROUNDS LIBRARY PERFORMANCE.mid...") >= 0 ? 2 : 1;
+  if (count < 4) return std::puts("usage: fit_decoder ROUNDS LIBRARY PERFORMANCE.mid...") >= 0 ? 2 : 1;
   const corpora::Library library = corpora::read_library(corpora::read_file(words[2]));
   const indexer::Repertoire repertoire({}, library);
   std::vector<Case> cases;
-  for (int i = 3; i < count; ++i) cases.push_back(load(words[i]));
+  for (int i = 3; i < count; ++i) {
+    const corpora::Piece piece = corpora::read_pieces(corpora::read_file(words[i]), corpora::Format::midi).pieces.at(0);
+    cases.push_back(excerpt(words[i], piece, 0));
+    if (piece.notes.size() > 1.4 * most_notes)
+      cases.push_back(excerpt(words[i], piece, std::min(2 * most_notes, piece.notes.size() - most_notes)));
+  }
   DecoderWeights best;
   // WEIGHTS="prior=0.5 drift=0.1" starts elsewhere.
   for (const std::string_view setting :
