@@ -8,4 +8,7 @@ namespace musicblast::app {
 
 [[nodiscard]] query::RepeatOptions repeat_options(const Call& call);
 
+/// `repeats --db`.
+int run_on_collection(const Call& call);
+
 }  // namespace musicblast::app

@@ -204,13 +204,17 @@ Candidates find_candidates(const Profile& profile, Collection& collection, const
                  profile.query.performed() ? loose_notes : settings.sensitivity.exact_notes, log);
 }
 
+Candidates best_by_scan(const Profile& profile, const Shelf& shelf, std::size_t notes) {
+  StageLog unused;
+  return by_scan(profile, shelf, notes, unused);
+}
+
 Candidates chance_candidates(const Profile& profile, const Reference& reference) {
   // Only for a few exact notes does the scan rank melodies much as the aligner does.
   constexpr std::size_t fragment_notes = 45'000;
-  StageLog unused;
   const bool filtered =
       profile.query.kind == QueryKind::fragment && !profile.query.exact_pitch && !profile.query.from_start;
-  return by_scan(profile, reference.shelf(), filtered ? fragment_notes : SIZE_MAX, unused);
+  return best_by_scan(profile, reference.shelf(), filtered ? fragment_notes : SIZE_MAX);
 }
 
 }  // namespace musicblast::blast

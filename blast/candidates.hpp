@@ -24,4 +24,7 @@ struct Candidates {
 /// The melodies of the reference that are worth aligning: its best ones are all that the statistics need.
 [[nodiscard]] Candidates chance_candidates(const Profile& profile, const Reference& reference);
 
+/// The melodies that the scan ranks best, with about so many notes in all.
+[[nodiscard]] Candidates best_by_scan(const Profile& profile, const Shelf& shelf, std::size_t notes);
+
 }  // namespace musicblast::blast

@@ -62,7 +62,7 @@ struct Scores {
   float insert = 0;       ///< an event with no note
   float omit = 0;         ///< a note with no event
 
-  // A hum's pitch curve against the melody, in nats a second.
+  // A hum's pitch curve against the melody, in nats for each semitone and event, so that the tempo does not matter.
   float curve_weight = 0;
   float curve_slack = 0;  ///< semitones that cost nothing
   float curve_cap = 0;    ///< semitones past which the cost is flat

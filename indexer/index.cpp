@@ -75,7 +75,8 @@ void pack(corpora::Reading reading, const fs::path& name, Committed& committed, 
   }
 }
 
-Job read(const FoundFile& found, const fs::path& name, const IndexOptions& options, Committed& committed) {
+Job read(const FoundFile& found, const IndexOptions& options, Committed& committed) {
+  const fs::path name = found.path;
   Job job{{.path = name}, {.source = store::source_name(name)}};
   try {
     if (!found.trouble.empty()) throw InputError(found.trouble);
@@ -121,7 +122,7 @@ void index_paths(store::Database& database, std::span<const fs::path> paths, con
   blast::parallel_in_order(
       files.size(),
       [&](std::size_t index) {
-        return [&, index, job = std::make_shared<Job>(read(files[index], files[index].path, options, committed))] {
+        return [&, index, job = std::make_shared<Job>(read(files[index], options, committed))] {
           write(*job, writer);
           writer.commit_if_due();
           job->report.done = index + 1;
@@ -131,15 +132,6 @@ void index_paths(store::Database& database, std::span<const fs::path> paths, con
       },
       files_in_flight_per_thread, options.stop_wanted);
   writer.finish();
-}
-
-FileReport index_as(store::Database& database, const fs::path& file, const fs::path& name) {
-  Committed committed(database.path());
-  Job job = read({file.string(), true}, name, {}, committed);
-  store::Writer writer(database);
-  write(job, writer);
-  writer.finish();
-  return job.report;
 }
 
 }  // namespace musicblast::indexer

@@ -44,7 +44,4 @@ struct IndexOptions {
 void index_paths(store::Database& database, std::span<const std::filesystem::path> paths,
                  const IndexOptions& options = {});
 
-/// Adds one file under another name, as for an upload.
-FileReport index_as(store::Database& database, const std::filesystem::path& file, const std::filesystem::path& name);
-
 }  // namespace musicblast::indexer

@@ -1,0 +1,49 @@
+// What repeats across a collection: near-duplicates, tune families and shared passages.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "store/database.hpp"
+
+namespace musicblast::query {
+
+/// From the closest to the loosest.
+enum class Relation : std::uint8_t {
+  duplicate,  ///< nearly all of both pieces, nearly note for note
+  variant,    ///< most of the shorter one
+  passage,
+};
+
+[[nodiscard]] std::string_view name_of(Relation relation);
+
+struct SharedPassage {
+  struct Side {
+    std::size_t piece = 0;  ///< an index into Shared::pieces
+    std::string part;
+    double start_s = 0;
+    double end_s = 0;
+    std::optional<int> first_bar;
+    std::optional<int> last_bar;
+    std::size_t notes = 0;
+  };
+
+  Relation relation = Relation::passage;  ///< of the two pieces as wholes
+  std::array<Side, 2> sides;              ///< of their best passage
+  double score = 0;
+  double evalue = 0;  ///< how many pairs of the collection would score as well by chance
+};
+
+struct Shared {
+  std::vector<store::PieceSummary> pieces;  ///< those that share something, in the order of their sources
+  std::vector<SharedPassage> pairs;         ///< one for each pair of pieces, the most significant first
+  /// Pieces that are joined by duplicates, and by duplicates or variants; the largest groups first.
+  std::vector<std::vector<std::size_t>> duplicates;
+  std::vector<std::vector<std::size_t>> families;
+  std::size_t searched = 0;
+};
+
+[[nodiscard]] Shared find_shared(const std::filesystem::path& database, double evalue = 1);
+
+}  // namespace musicblast::query
