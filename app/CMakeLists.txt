@@ -8,3 +8,9 @@ target_link_libraries(musicblast PRIVATE musicblast::query Boost::program_option
 target_compile_definitions(musicblast PRIVATE MUSICBLAST_VERSION="${PROJECT_VERSION}")
 set_target_properties(musicblast PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 musicblast_compile_options(musicblast)
+
+pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
+target_link_libraries(musicblast PRIVATE PkgConfig::httplib)
+musicblast_embed(musicblast ${CMAKE_CURRENT_SOURCE_DIR}/server/schemas.json)
+include(web/Page.cmake)
+musicblast_embed_page(musicblast)

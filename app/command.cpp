@@ -15,8 +15,6 @@ namespace {
 
 namespace po = boost::program_options;
 
-std::string long_name(const Option& option) { return option.name.substr(0, option.name.find(',')); }
-
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -34,7 +32,7 @@ void check_choice(const Option& option, const std::string& value) {
   if (value.find('|') == std::string::npos && ("|" + option.value + "|").find("|" + value + "|") != std::string::npos) {
     return;
   }
-  throw UsageError(fmt::format("--{} takes {}, not '{}'", long_name(option), option.value, value));
+  throw UsageError(fmt::format("--{} takes {}, not '{}'", option.long_name(), option.value, value));
 }
 
 }  // namespace
@@ -100,8 +98,8 @@ Call parse(const Command& command, const std::vector<std::string>& words) {
     } else {
       description.add_options()(option.name.c_str(), po::value<std::string>(), "");
     }
-    names.push_back("--" + long_name(option));
-    if (!option.fallback.empty()) call.fallbacks[long_name(option)] = option.fallback;
+    names.push_back("--" + option.long_name());
+    if (!option.fallback.empty()) call.fallbacks[option.long_name()] = option.fallback;
   }
   try {
     // No abbreviations: one that works today would break when a later option shares its start.

@@ -17,6 +17,8 @@ struct Option {
   std::string help;
   std::string fallback = {};  ///< the value when the option is absent
   bool repeatable = false;
+
+  [[nodiscard]] std::string long_name() const { return name.substr(0, name.find(',')); }
 };
 
 enum class OutputFormat { text, tsv, json };

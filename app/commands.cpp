@@ -10,6 +10,7 @@ Command merge_command();
 Command remove_command();
 Command notes_command();
 Command search_command();
+Command serve_command();
 Command segment_command();
 Command repeats_command();
 Command align_command();
@@ -22,6 +23,7 @@ std::span<const Command> commands() {
       // Searching
       index_command(),
       search_command(),
+      serve_command(),
 
       // Analysing
       align_command(),

@@ -30,7 +30,7 @@ std::string wrapped(const std::string& text, std::size_t indent) {
 std::string synopsis(const Option& option) {
   const std::size_t comma = option.name.find(',');
   const std::string brief = comma == std::string::npos ? "" : "-" + option.name.substr(comma + 1) + ", ";
-  return brief + "--" + option.name.substr(0, comma) + (option.value.empty() ? "" : " " + option.value);
+  return brief + "--" + option.long_name() + (option.value.empty() ? "" : " " + option.value);
 }
 
 std::string explanation(const Option& option) {

@@ -8,6 +8,7 @@
 #include "app/command.hpp"
 #include "app/console.hpp"
 #include "app/help.hpp"
+#include "app/manual.hpp"
 #include "corpora/error.hpp"
 
 namespace musicblast::app {
@@ -29,6 +30,12 @@ int run(const std::vector<std::string>& words) {
   }
   if (words[0] == "--version") {
     fmt::print("musicblast {}\n", MUSICBLAST_VERSION);
+    return 0;
+  }
+  if (words[0] == "--man-page" || words[0] == "--bash-completion" || words[0] == "--zsh-completion") {
+    fmt::print("{}", words[0] == "--man-page"          ? man_page()
+                     : words[0] == "--bash-completion" ? bash_completion()
+                                                       : zsh_completion());
     return 0;
   }
   if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") {

@@ -123,7 +123,11 @@ std::int64_t Connection::changes() const { return sqlite3_changes(handle_); }
 
 bool Connection::in_transaction() const { return sqlite3_get_autocommit(handle_) == 0; }
 
-void Connection::fail() const { fail(cause_of(handle_)); }
+void Connection::fail() const {
+  if ((sqlite3_errcode(handle_) & 0xFF) == SQLITE_BUSY)
+    throw BusyError(fmt::format("{}: {}", path_.string(), cause_of(handle_)));
+  fail(cause_of(handle_));
+}
 
 void Connection::fail(std::string_view cause) const { throw StoreError(fmt::format("{}: {}", path_.string(), cause)); }
 

@@ -22,6 +22,12 @@ class StoreError : public Error {
   using Error::Error;
 };
 
+/// Another program is writing. Trying again later may work.
+class BusyError : public StoreError {
+ public:
+  using StoreError::StoreError;
+};
+
 /// Bytes to bind as a blob; plain strings are bound as text.
 struct Blob {
   std::string_view bytes;

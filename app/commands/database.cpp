@@ -8,6 +8,7 @@
 #include "app/progress.hpp"
 #include "corpora/printable.hpp"
 #include "store/check.hpp"
+#include "store/libraries.hpp"
 #include "store/writer.hpp"
 
 namespace musicblast::app {
@@ -134,6 +135,11 @@ int run_merge(const Call& call) {
       Database other(path);
       const store::Copied result = store::copy_pieces(other, database, stop_wanted);
       copied += result.pieces;
+      for (const store::LibrarySummary& library : store::libraries_of(other)) {
+        store::change_library(database, library.name, [&](corpora::Library own) {
+          return corpora::merged(std::move(own), store::load_library(other, library.name).value_or(corpora::Library()));
+        });
+      }
       for (const std::string& source : result.damaged_sources)
         report_error(source, "its pieces are damaged in " + path + "; index it again");
       status = result.damaged_sources.empty() ? status : 1;
@@ -187,7 +193,7 @@ Command merge_command() {
           "Copy other databases into one",
           "--db DB OTHER...",
           "Copies the pieces and pattern libraries of each OTHER into DB, which is created if needed. A file that is "
-          "in both is taken from OTHER. The source files are not needed.",
+          "in both is taken from OTHER, and a pattern from DB. The source files are not needed.",
           {{"db", "DB", "The database to copy into"}},
           {"musicblast merge --db all.db irish.db dutch.db"},
           run_merge};

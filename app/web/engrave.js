@@ -1,0 +1,71 @@
+// Notation, engraved by Verovio in a worker.
+import { info } from "./api.js";
+import { el } from "./dom.js";
+
+/** @type {Worker | undefined} */
+let worker;
+/** @type {((pages: string[]) => void)[]} */
+const waiting = [];
+
+/** @type {(musicxml: string, options: object) => Promise<string[]>} */
+function pagesOf(musicxml, options) {
+  if (!worker) {
+    worker = new Worker("engraver.js", { type: "module" });
+    worker.onmessage = ({ data }) => waiting.shift()?.(data);
+    worker.onerror = () => waiting.splice(0).forEach((resolve) => resolve([]));
+  }
+  worker.postMessage({ musicxml, options });
+  return new Promise((resolve) => waiting.push(resolve));
+}
+
+/** @param {string} page */
+function elementOf(page) {
+  const plain = page.replace(/<style[^]*?<\/style>/g, "").replace(/ style="[^"]*"/g, "");
+  const root = new DOMParser().parseFromString(plain, "image/svg+xml").documentElement;
+  root.querySelectorAll("script, foreignObject, a, title, desc").forEach((element) => element.remove());
+  root.querySelectorAll("[color]").forEach((element) => element.removeAttribute("color"));
+  // A note is known by its id, which another score on the page may have too.
+  root.querySelectorAll(".note[id]").forEach((note) => {
+    note.setAttribute("data-note", note.id);
+    note.removeAttribute("id");
+  });
+  return root;
+}
+
+/**
+ * A box that fills with the score; with `fallback` if this build cannot engrave.
+ * @param {string} label
+ * @param {() => string | Promise<string>} musicxml
+ * @param {{excerpt?: boolean, fallback?: () => Element, ready?: (score: HTMLElement) => void}} options
+ */
+export function score(label, musicxml, { excerpt = false, fallback, ready } = {}) {
+  const box = el("div", { class: `score ${excerpt ? "excerpt" : ""}`, role: "img", "aria-label": label });
+  const draw = async () => {
+    if (!(await info).engraving) return [];
+    const music = await musicxml();
+    const width = box.clientWidth || 700;
+    const scale = width < 500 ? 30 : 38;
+    return pagesOf(music, { scale, pageWidth: Math.round((100 * width) / scale) });
+  };
+  draw()
+    .catch(() => [])
+    .then((pages) => {
+      if (pages.length) box.replaceChildren(...pages.map(elementOf));
+      else if (fallback) box.replaceChildren(fallback());
+      else box.remove();
+      ready?.(box);
+    });
+  return box;
+}
+
+/**
+ * Gives `kind` to the notes with these ids, and takes it from all others. Heads tied on have the id with "-2" and so on.
+ * @type {(box: Element, ids: Iterable<string>, kind: string) => void}
+ */
+export function colour(box, ids, kind) {
+  const wanted = new Set(ids);
+  for (const note of box.querySelectorAll("[data-note]")) {
+    const id = note.getAttribute("data-note") ?? "";
+    note.classList.toggle(kind, wanted.has(id) || wanted.has(id.replace(/-\d+$/, "")));
+  }
+}

@@ -1,0 +1,55 @@
+// Shows the view that the address names, such as #piece/12. Views keep their state while others are shown.
+import { alignView } from "./align.js";
+import { collectionView } from "./collection.js";
+import { el, fill, messageOf } from "./dom.js";
+import { patternsView } from "./patterns.js";
+import { pieceView } from "./piece.js";
+import { searchView } from "./search.js";
+import { silence } from "./sound.js";
+import { transcribeView } from "./transcribe.js";
+
+/** @typedef {{element: HTMLElement, enter?: (words: string[]) => unknown}} View */
+/** @typedef {() => Promise<View>} ViewMaker */
+
+const makers = new Map(
+  Object.entries({
+    search: searchView,
+    collection: collectionView,
+    piece: pieceView,
+    patterns: patternsView,
+    transcribe: transcribeView,
+    align: alignView,
+  }),
+);
+/** @type {Map<ViewMaker, Promise<View>>} */
+const made = new Map();
+const main = /** @type {HTMLElement} */ (document.querySelector("main"));
+
+/** @param {Event} [navigation] */
+async function show(navigation) {
+  const { hash } = location;
+  const [word, ...words] = hash.slice(1).split("/");
+  const name = makers.has(word) ? word : "search";
+  const maker = makers.get(name) ?? searchView;
+  silence();
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.getAttribute("href") === `#${name === "piece" ? "collection" : name}` ? "page" : null;
+  }
+  try {
+    const making = made.get(maker) ?? maker();
+    made.set(maker, making);
+    const view = await making;
+    if (hash !== location.hash) return;
+    fill(main, view.element);
+    await view.enter?.(words);
+    document.title = `${main.querySelector("h1")?.textContent ?? "Error"} · musicblast`;
+    if (navigation) main.querySelector("h1")?.focus();
+  } catch (error) {
+    fill(main, el("p", { class: "status failed", role: "alert" }, messageOf(error)));
+  }
+}
+
+// A file that misses its drop zone must not take the page's place.
+for (const type of ["dragover", "drop"]) addEventListener(type, (event) => event.preventDefault());
+addEventListener("hashchange", show);
+show();

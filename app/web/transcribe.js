@@ -1,0 +1,142 @@
+// From playing to a score.
+import { call, json } from "./api.js";
+import {
+  Status,
+  button,
+  clock,
+  counted,
+  dropZone,
+  el,
+  field,
+  fill,
+  form,
+  heading,
+  hint,
+  input,
+  save,
+  select,
+  tabs,
+  valuesOf,
+} from "./dom.js";
+import { score } from "./engrave.js";
+import { keyboard } from "./keyboard.js";
+import { microphone } from "./microphone.js";
+import { roll } from "./roll.js";
+import { notesPlayer, playButton } from "./sound.js";
+
+/**
+ * @typedef {{title: string, time_signature: string, key: string, beats_per_minute: number, musicxml: string,
+ *   notes: import("./api.js").Note[], bars: {number: number, onset_s: number, doubtful: boolean, doubt?: string}[]}} Transcription
+ */
+
+const FORMATS = { musicxml: "MusicXML", mid: "MIDI", abc: "ABC", gmn: "GUIDO" };
+const [BUILT_IN, NO_PATTERNS] = ["", " "]; // no library has these names
+
+/** @type {(result: Transcription, download: (format: string) => unknown) => HTMLElement} */
+function view(result, download) {
+  const doubts = result.bars.filter((bar) => bar.doubtful);
+  const ready = (/** @type {Element} */ box) =>
+    box
+      .querySelectorAll(".measure")
+      .forEach((measure, index) => measure.classList.toggle("doubtful", Boolean(result.bars[index]?.doubtful)));
+  return el(
+    "section",
+    { class: "card" },
+    el(
+      "div",
+      { class: "row" },
+      playButton("Listen", () => notesPlayer(result.notes)),
+      ...Object.entries(FORMATS).map(([format, name]) => button(`Download ${name}`, () => download(format))),
+    ),
+    doubts.length > 0 &&
+      el(
+        "details",
+        {},
+        el(
+          "summary",
+          {},
+          el("span", { class: "key-missed" }, `${counted(doubts.length, "doubtful bar")}, in this colour`),
+        ),
+        el(
+          "ul",
+          { class: "small" },
+          ...doubts.map((bar) => el("li", {}, `Bar ${bar.number} (${clock(Math.max(bar.onset_s, 0))}): ${bar.doubt}`)),
+        ),
+      ),
+    score("The transcription", () => result.musicxml, {
+      ready,
+      fallback: () => roll(result.notes, "Piano roll", true),
+    }),
+  );
+}
+
+/** @type {import("./main.js").ViewMaker} */
+export async function transcribeView() {
+  const status = new Status();
+  const output = el("div");
+  /** @type {File | undefined} */
+  let take;
+  const library = select("library", []);
+  const options = form(
+    () => run(),
+    field("Tempo", input("tempo", "guess"), "narrow"),
+    field("Metre", input("time", "guess"), "narrow"),
+    field("Upbeat", input("upbeat", "guess"), "narrow"),
+    field("Key", input("key", "guess"), "narrow"),
+    field("Patterns", library),
+  );
+  options.addEventListener("change", () => run());
+
+  function run(file = take) {
+    if (!(take = file)) return;
+    const parameters = {
+      ...valuesOf(options),
+      ...(library.value === NO_PATTERNS && { library: "", "no-patterns": true }),
+    };
+    status.during("Transcribing…", json("/transcribe", parameters, file), (/** @type {Transcription} */ result) => {
+      const download = (/** @type {string} */ as) =>
+        status.during(
+          "Writing…",
+          call("/transcribe", { ...parameters, as }, file).then((response) => response.blob()),
+          (blob) => save(blob, `${result.title}.${as}`),
+        );
+      fill(output, view(result, download));
+      return `${counted(result.bars.length, "bar")} of ${result.time_signature} in ${result.key}, at about ${Math.round(result.beats_per_minute)} beats a minute.`;
+    });
+  }
+
+  async function listLibraries() {
+    const chosen = library.value;
+    /** @type {{library: string}[]} */
+    const known = (await json("/libraries")).libraries;
+    const choices = [
+      [BUILT_IN, "Built in"],
+      [NO_PATTERNS, "None"],
+      ...known.map((entry) => [entry.library, `Library “${entry.library}”`]),
+    ];
+    fill(library, ...choices.map(([value, label]) => el("option", { value, selected: value === chosen }, label)));
+  }
+
+  const singing = { label: "Start recording", advice: "Sing or play one line at a steady pace.", longest_s: 300 };
+  return {
+    element: el(
+      "div",
+      {},
+      ...heading("Transcribe", "Play freely, without a click, and get a score."),
+      el(
+        "section",
+        { class: "card" },
+        tabs([
+          ["File", dropZone("Drop a MIDI performance or a recording here, or choose one", ([file]) => run(file))],
+          ["Play", keyboard("Transcribe", status, run)],
+          ["Sing", microphone(singing, status, run)],
+        ]),
+        options,
+        hint("Whatever you fill in, such as 96, 3/4, 1/8 or F#m, makes the rest surer."),
+      ),
+      status.element,
+      output,
+    ),
+    enter: listLibraries,
+  };
+}
