@@ -13,7 +13,7 @@ namespace musicblast::blast {
 [[nodiscard]] float interval_surprise(int before_last, int last, int interval);
 [[nodiscard]] float ratio_surprise(int before_last, int last, int ratio);
 
-/// A diatonic melody drawn from the model. The same for the same seed, on every machine.
+/// A diatonic, metrical melody drawn from the model. The same for the same seed, on every machine.
 [[nodiscard]] Melody chance_melody(std::uint64_t seed, std::size_t notes);
 
 }  // namespace musicblast::blast

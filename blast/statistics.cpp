@@ -10,7 +10,7 @@ namespace musicblast::blast {
 namespace {
 
 constexpr std::size_t least_reference = 1024;
-constexpr std::size_t chance_notes = 56;
+constexpr std::size_t chance_notes = 80;
 
 Bank joined(std::vector<Bank> samples) {
   Bank bank;

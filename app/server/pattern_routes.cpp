@@ -36,7 +36,10 @@ Json with_music(Pattern pattern) {
   pattern.bars.resize(std::min(bars, most_bars));
   Json json = to_json(pattern);
   json["bars"] = bars;
-  corpora::Piece piece = indexer::transcribe(corpora::piece_of(pattern.bars)).piece;
+  corpora::Piece piece =
+      indexer::transcribe(corpora::piece_of(pattern.bars),
+                          {.key = pattern.kind == Pattern::Kind::rhythm ? std::optional(corpora::Key()) : std::nullopt})
+          .piece;
   piece.tempi.clear();
   json["notes"] = notes_json(piece, "")["notes"];
   json["musicxml"] = corpora::write_musicxml(piece);

@@ -40,21 +40,27 @@ function elementOf(page) {
  */
 export function score(label, musicxml, { excerpt = false, fallback, ready } = {}) {
   const box = el("div", { class: `score ${excerpt ? "excerpt" : ""}`, role: "img", "aria-label": label });
-  const draw = async () => {
+  /** @type {Promise<string> | undefined} */
+  let music;
+  let drawnWidth = 0;
+  const draw = async (/** @type {number} */ width) => {
     if (!(await info).engraving) return [];
-    const music = await musicxml();
-    const width = box.clientWidth || 700;
-    const scale = width < 500 ? 30 : 38;
-    return pagesOf(music, { scale, pageWidth: Math.round((100 * width) / scale) });
-  };
-  draw()
-    .catch(() => [])
-    .then((pages) => {
-      if (pages.length) box.replaceChildren(...pages.map(elementOf));
-      else if (fallback) box.replaceChildren(fallback());
-      else box.remove();
-      ready?.(box);
+    const scale = width < 500 ? 32 : 42;
+    return pagesOf(await (music ??= Promise.resolve(musicxml())), {
+      scale,
+      pageWidth: Math.round((100 * width) / scale),
     });
+  };
+  // Drawn once the box has a width, and again when that changes much, as when a phone is turned.
+  new ResizeObserver(async () => {
+    const width = box.clientWidth;
+    if (!width || Math.abs(width - drawnWidth) < width / 5) return;
+    const pages = await draw((drawnWidth = width)).catch(() => []);
+    if (pages.length) box.replaceChildren(...pages.map(elementOf));
+    else if (fallback) box.replaceChildren(fallback());
+    else box.hidden = true;
+    ready?.(box);
+  }).observe(box);
   return box;
 }
 

@@ -133,13 +133,13 @@ export function answerView(answer) {
       el(
         "div",
         { class: "row apart" },
-        el("span", {}, `Heard ${counted(heard.length, noun)}, taken as a ${answer.as}`),
+        el("span", {}, `Heard ${counted(heard.length, noun)} (${answer.as})`),
         playButton("Listen", () => notesPlayer(heard)),
       ),
       roll(heard, "What was heard"),
     ),
     answer.hits.length > 0 &&
-      el("div", { class: "row apart" }, el("h2", {}, sure ? "Matches" : "The nearest pieces"), legend),
+      el("div", { class: "row apart captioned" }, el("h2", {}, sure ? "Matches" : "The nearest pieces"), legend),
     el(
       "ol",
       { class: "plain" },

@@ -98,7 +98,10 @@ export async function transcribeView() {
         status.during(
           "Writing…",
           call("/transcribe", { ...parameters, as }, file).then((response) => response.blob()),
-          (blob) => save(blob, `${result.title}.${as}`),
+          (blob) => {
+            save(blob, `${result.title}.${as}`);
+            return `Saved as ${result.title}.${as}.`;
+          },
         );
       fill(output, view(result, download));
       return `${counted(result.bars.length, "bar")} of ${result.time_signature} in ${result.key}, at about ${Math.round(result.beats_per_minute)} beats a minute.`;

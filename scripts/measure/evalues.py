@@ -27,6 +27,12 @@ def decoys(data: Path, scratch: Path) -> None:
     answers(BINARY, "index", "--db", database, data / "collections/others")
     report("taps", database, *sorted((data / "search/tap-onsets").glob("*.onset"))[::2])
 
+    report("long hums", database, *sorted((data / "search/hum-pop").glob("*.pv"))[::3])
+    small = scratch / "small.db"
+    answers(BINARY, "index", "--db", small, *sorted((data / "collections/others").iterdir())[::20])
+    report("taps, 100 tunes", small, *sorted((data / "search/tap-onsets").glob("*.onset"))[::2])
+    report("hums, 100 tunes", small, *sorted((data / "search/decoy-hums").glob("*.pv"))[::2])
+
     tunes = [piece["notes"] for piece in answers(BINARY, "notes", *sorted((data / "search/families").glob("*.mid")))]
     pitches = [[note["pitch"] for note in reversed(notes)] for notes in tunes]
     whole = [" ".join(f"{p}:{max(round(48 * n['duration_s']), 1)}/24" for p, n in zip(*tune)) for tune in zip(pitches, tunes)]
