@@ -11,6 +11,7 @@
 #include "corpora/write_file.hpp"
 #include "query/align/find_score.hpp"
 #include "query/align/match_file.hpp"
+#include "query/align/pml.hpp"
 #include "query/drawing/performance_svg.hpp"
 
 namespace musicblast::app {
@@ -38,13 +39,26 @@ corpora::Piece first_piece(const std::string& path, const Call& call) {
   return std::move(reading.pieces[0]);
 }
 
+/// The file's tuning holds unless the call gives one.
+int read_takes(const Call& call, Takes& takes) {
+  return for_each_input(call, [&](const std::string& path) {
+    const std::string bytes = corpora::read_file(path);
+    if (!query::is_pml(bytes)) throw UsageError("name a score and a performance, or a performance and --db");
+    takes.alignments = query::read_pml(
+        bytes, call.has("tuning") || call.has("a4") ? std::optional(align_options(call)) : std::nullopt);
+    takes.score_source = path;
+    for (std::size_t i = 1; i <= takes.alignments.size(); ++i)
+      takes.names.push_back(fmt::format("{}, performance {}", path, i));
+  });
+}
+
 /// The first operand is the score, unless a database is to give it.
 int align_files(const Call& call, Takes& takes) {
   const query::AlignOptions options = align_options(call);
   std::optional<corpora::Piece> score;
   Call performances = call;
   if (!call.has("db")) {
-    if (call.operands.size() < 2) throw UsageError("name a score and a performance, or a performance and --db");
+    if (call.operands.size() < 2) return read_takes(call, takes);
     takes.score_source = call.operands[0];
     performances.operands.erase(performances.operands.begin());
     const auto read_score = [&](const std::string& path) { score = first_piece(path, call); };
@@ -82,6 +96,7 @@ void save(const Takes& takes, const std::string& path) {
     return corpora::write_file(path, query::performance_svg(takes.alignments, takes.names,
                                                             heading(takes.score_source, takes.alignments[0].score)));
   }
+  if (extension == ".pml") return corpora::write_file(path, query::write_pml(takes.alignments));
   if (takes.alignments.size() > 1) throw UsageError("a match file holds one performance; name one");
   corpora::write_file(path, query::match_file(takes.alignments[0]));
 }
