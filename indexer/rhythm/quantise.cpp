@@ -12,6 +12,7 @@
 #include "indexer/rhythm/clicktrack.hpp"
 #include "indexer/rhythm/first_tempo.hpp"
 #include "indexer/rhythm/metre_search.hpp"
+#include "indexer/tempo/tempo_curve.hpp"
 
 namespace musicblast::indexer {
 namespace {
@@ -50,12 +51,8 @@ void complete(Piece& piece) {
   }
   fit_bars_to_notes(piece);
   if (!sequenced) {
-    const auto& bars = piece.bars;
-    const Series tempi(bars.size(), [&](std::size_t i) {
-      return 60 * bars[i].length.value() /
-             (track.seconds_at((bars[i].position + bars[i].length).value()) - bars[i].onset_s);
-    });
-    piece.tempi = {{0, std::clamp(tempi.median(), 4.0, 2000.0)}};
+    const double end = (piece.bars.back().position + piece.bars.back().length).value();
+    piece.tempi = tempo_marks(piece.bars, {end, track.seconds_at(end)});
   }
   piece.timing = corpora::Timing::notated;
 }

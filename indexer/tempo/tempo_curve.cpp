@@ -127,4 +127,25 @@ std::vector<TempoSegment> tempo_curve(std::span<const TimedPlace> bar_lines) {
   return curve;
 }
 
+std::vector<corpora::Tempo> tempo_marks(std::span<const corpora::Bar> bars, TimedPlace end) {
+  std::vector<TimedPlace> lines;
+  for (const corpora::Bar& bar : bars) {
+    if (lines.empty() || bar.position.value() > lines.back().quarters)
+      lines.push_back({bar.position.value(), bar.onset_s});
+  }
+  if (!lines.empty() && end.quarters > lines.back().quarters) lines.push_back(end);
+  const std::vector<TempoSegment> curve = tempo_curve(lines);
+  std::vector<corpora::Tempo> marks;
+  auto bar = bars.begin();
+  for (const TempoSegment& segment : curve) {
+    for (; bar != bars.end() && bar->position.value() < segment.end.quarters; ++bar) {
+      const double qpm = std::clamp(segment.qpm_at((bar->position + bar->length / 2).value()), 4.0, 2000.0);
+      const double least = bar->position.value() == segment.start.quarters ? noticeable : 2 * noticeable;
+      if (marks.empty() || std::abs(std::log(qpm / marks.back().quarters_per_minute)) >= least)
+        marks.push_back({bar->position, qpm});
+    }
+  }
+  return marks;
+}
+
 }  // namespace musicblast::indexer

@@ -8,6 +8,8 @@
 #include <span>
 #include <vector>
 
+#include "corpora/piece.hpp"
+
 namespace musicblast::indexer {
 
 /// When a place in the score was played.
@@ -30,6 +32,10 @@ struct TempoSegment {
 /// `bar_lines` rise in both position and time. The segments join, and cover them; there are none for fewer than two.
 /// Time is linear in their number.
 [[nodiscard]] std::vector<TempoSegment> tempo_curve(std::span<const TimedPlace> bar_lines);
+
+/// Metronome marks for a piece whose bars have been timed, up to `end`: one at the start, and one at each bar line
+/// where the curve has moved noticeably from the last.
+[[nodiscard]] std::vector<corpora::Tempo> tempo_marks(std::span<const corpora::Bar> bars, TimedPlace end);
 
 /// The time of `quarters`, on straight lines through `places`, which rise and are at least two.
 [[nodiscard]] double time_at(std::span<const TimedPlace> places, double quarters);
