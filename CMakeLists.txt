@@ -25,11 +25,6 @@ musicblast_library(query PUBLIC musicblast::indexer PRIVATE TBB::tbb pugixml::pu
 
 add_subdirectory(app)
 
-# Makes the training examples for scripts/fit/.
-add_executable(musicblast_examples EXCLUDE_FROM_ALL scripts/fit/examples.cpp)
-target_link_libraries(musicblast_examples PRIVATE musicblast::query)
-musicblast_compile_options(musicblast_examples)
-
 if(MUSICBLAST_TESTS)
   enable_testing()
   add_subdirectory(tests)

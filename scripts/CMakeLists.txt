@@ -6,6 +6,7 @@ function(musicblast_tool source)
   musicblast_compile_options(${name})
 endfunction()
 
+musicblast_tool(fit/examples.cpp)
 musicblast_tool(fit/fit_scores.cpp)
 musicblast_tool(fit/fit_decoder.cpp)
 musicblast_tool(benchmarks/synthesise.cpp)

@@ -21,6 +21,7 @@ constexpr float lead_bias = 0.5F;
 constexpr std::size_t shortest_frames = 3;
 constexpr float sure_odds = 2.0F;  ///< such a note may pass an estimated polyphony, or no thick chord would survive
 constexpr double solo_share = 0.6;
+constexpr float overtone_db = 6;
 constexpr double quiet_db = 26.0;  ///< between the two clusters of levels, past which the lower is noise
 
 struct RollNote {
@@ -97,6 +98,23 @@ void decode_pitch(const PitchRoll& roll, std::size_t column, std::vector<RollNot
   }
 }
 
+/// A note that comes and goes with a surer and louder one, at one of its odd partials, is that partial. Octaves are
+/// left, as music has so many true ones.
+void drop_overtones(std::vector<RollNote>& notes) {
+  constexpr std::size_t slack_frames = 3;
+  const std::vector<RollNote> all = notes;
+  std::erase_if(notes, [&](const RollNote& note) {
+    const auto first =
+        std::ranges::lower_bound(all, note.begin - std::min(note.begin, slack_frames), {}, &RollNote::begin);
+    const auto last = std::ranges::upper_bound(all, note.begin + slack_frames, {}, &RollNote::begin);
+    return note.sureness < sure_odds && std::any_of(first, last, [&](const RollNote& below) {
+             return (note.column == below.column + 19 || note.column == below.column + 28) &&
+                    note.end <= below.end + slack_frames && below.sureness > note.sureness &&
+                    below.level_db > note.level_db + overtone_db;
+           });
+  });
+}
+
 /// Matthaei's filter: two clusters of levels, each note's against the loudest near it.
 void drop_quiet_notes(std::vector<RollNote>& notes) {
   constexpr std::size_t neighbours = 12;
@@ -168,6 +186,7 @@ std::vector<Note> roll_notes(PitchRoll roll, int polyphony) {
   std::vector<RollNote> heard;
   for (std::size_t column = 0; column < PitchRoll::pitches; ++column) decode_pitch(roll, column, heard);
   sort_by_onset(heard);
+  drop_overtones(heard);
   drop_quiet_notes(heard);
   if (heard.empty()) return {};
   const int most = polyphony > 0 ? polyphony : polyphony_of(as_notes(heard, 0));

@@ -1,5 +1,5 @@
 // Writes the networks' training examples to standard output as rows of floats, so that a fit sees exactly the features
-// that the product computes. Usage: musicblast_examples phrases|melody|motifs|spectrogram FILE...
+// that the product computes. Usage: examples phrases|melody|motifs|spectrogram FILE...
 //
 // For phrases and melody a row is a note: the file's index, the label, the features. For a spectrogram it is a frame.
 #include <cstdio>

@@ -1,8 +1,8 @@
 """Fits indexer/audio/resources/multipitch.net on synthetic sound. Usage: PYTHONPATH=scripts multipitch.py WORK_FOLDER
 
 The notes come from Craig Sapp's edition of Bach's chorales, (n)ASAP's training part and MTC-FS-INST (all CC BY-NC-SA), and
-from POP909 from song 301 on (MIT). FluidSynth plays them with FluidR3 and MuseScore General (both MIT). No real recording
-is used. The rendering stays in WORK_FOLDER for the next run.
+from POP909 from song 301 on (MIT). FluidSynth plays them with FluidR3 and MuseScore General (both MIT). A shorter second
+stage adds tones of random partials. No real recording is used. The first stage stays in WORK_FOLDER for the next run.
 """
 
 import sys
@@ -12,16 +12,17 @@ import numpy as np
 import scipy.io.wavfile
 import torch
 from network import ROOT, Network, along, data_folder, examples, seeded
-from scenes import SCENE_S, Composer, Player, in_a_room
+from scenes import SCENE_S, Composer, Player, in_a_room, synthesised
 from synthetic import render, write_midi
 
-SCENES_PER_FONT = 900
+SCENES_PER_FONT, ADDITIVE_SCENES = 900, 500
 HOP_S = 0.02
 FRAMES = round(SCENE_S / HOP_S)
 LOWEST_PITCH, PITCHES, SEMITONES = 21, 84, 99
 SOUNDING, ONSET, LEAD, LEAD_KNOWN = range(4)
-CROP, CROPS, EDGE = 64, 3, 4
-BATCHES = 16000
+CROP, EDGE = 64, 4
+
+Scenes = tuple[np.ndarray, np.ndarray]  # spectra and labels, frame by frame
 
 HARMONICS = (-24, -19, -12, -7, -2, -1, 0, 1, 2, 7, 12, 19, 24, 28, 31, 34, 36, 38, 40)
 TAPS = [
@@ -48,25 +49,42 @@ def labels_of(players: list[Player]) -> np.ndarray:
     return labels
 
 
-def prepare(work: Path, random: np.random.Generator) -> None:
+def composer_of(random: np.random.Generator) -> Composer:
     data, binary, composer = data_folder(), ROOT / "build/musicblast", Composer(random)
     composer.learn("chorale", binary, sorted(data.glob("collections/chorales/*.krn")))
     composer.learn("song", binary, sorted(data.glob("collections/pop909/*.mid"))[300::2])
     composer.learn("keyboard", binary, sorted(data.glob("piano/train/*/*.mid"))[::4])
     composer.learn("tune", binary, sorted(data.glob("collections/others/*.krn"))[::20])
-    spectra, labels = [], []
-    for font in ("fluid", "musescore"):
-        scenes = [composer.scene() for _ in range(SCENES_PER_FONT)]
-        events = [(i * SCENE_S + time_s, message) for i, (_, played) in enumerate(scenes) for time_s, message in played]
-        midi = write_midi(work / "scenes.mid", events + [(len(scenes) * SCENE_S + 10, b"\x80\0\0")])
-        rate, stereo = scipy.io.wavfile.read(render(midi, work / "dry.wav", font, "-R0", "-C0", "-O", "float"), mmap=True)
-        length = round(SCENE_S * rate)
-        rooms = [in_a_room(stereo[at:at + length].sum(1), rate, random).astype(np.float32) for at in range(0, len(stereo), length)]
-        scipy.io.wavfile.write(work / "wet.wav", rate, np.concatenate(rooms))
-        frames = examples("spectrogram", [work / "wet.wav"]).reshape(-1, SEMITONES, 6)[:len(scenes) * FRAMES]
-        spectra.append((1000 * frames).astype(np.float16))
-        labels += [labels_of(players) for players, _ in scenes]
-    np.savez(work / "scenes.npz", spectra=np.concatenate(spectra), labels=np.concatenate(labels))
+    return composer
+
+
+def spectra_of(sounds: list[np.ndarray], rate: int, work: Path, random: np.random.Generator) -> np.ndarray:
+    rooms = [in_a_room(sound, rate, random).astype(np.float32) for sound in sounds]
+    scipy.io.wavfile.write(work / "wet.wav", rate, np.concatenate([*rooms, np.zeros(10 * rate, np.float32)]))
+    return (1000 * examples("spectrogram", [work / "wet.wav"]).reshape(-1, SEMITONES, 6)[:len(sounds) * FRAMES]).astype(np.float16)
+
+
+def sampled_scenes(work: Path, random: np.random.Generator) -> Scenes:
+    if not (work / "scenes.npz").exists():
+        composer, spectra, labels = composer_of(random), [], []
+        for font in ("fluid", "musescore"):
+            scenes = [composer.scene() for _ in range(SCENES_PER_FONT)]
+            events = [(i * SCENE_S + time_s, message) for i, (_, played) in enumerate(scenes) for time_s, message in played]
+            midi = write_midi(work / "scenes.mid", events + [(len(scenes) * SCENE_S + 10, b"\x80\0\0")])
+            rate, stereo = scipy.io.wavfile.read(render(midi, work / "dry.wav", font, "-R0", "-C0", "-O", "float"), mmap=True)
+            length = round(SCENE_S * rate)
+            spectra.append(spectra_of([stereo[i * length:][:length].sum(1) for i in range(len(scenes))], rate, work, random))
+            labels += [labels_of(players) for players, _ in scenes]
+        np.savez(work / "scenes.npz", spectra=np.concatenate(spectra), labels=np.concatenate(labels))
+    stored = np.load(work / "scenes.npz")
+    return stored["spectra"], stored["labels"]
+
+
+def additive_scenes(work: Path, random: np.random.Generator) -> Scenes:
+    composer = composer_of(random)
+    scenes = [composer.scene()[0] for _ in range(ADDITIVE_SCENES)]
+    sounds = [synthesised(players, 16000, random) for players in scenes]
+    return spectra_of(sounds, 16000, work, random), np.concatenate([labels_of(players) for players in scenes])
 
 
 def crop(spectra: np.ndarray, labels: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -86,25 +104,28 @@ def crop(spectra: np.ndarray, labels: np.ndarray, random: np.random.Generator) -
     return np.log1p(magnitudes * np.float32(400 / loudest)) / 3, np.roll(labels[at:at + CROP], shift, 1)
 
 
+def loss(network: Network, sources: list[Scenes], random: np.random.Generator) -> torch.Tensor:
+    """On one crop from each source."""
+    crops = [crop(*scenes, random) for scenes in sources]
+    grid, truth = (torch.from_numpy(np.concatenate(part)).transpose(0, 1).float() for part in zip(*crops))
+    inside = torch.tensor([EDGE <= step < CROP - EDGE for step in range(CROP)] * len(crops))
+    weights = torch.ones(PITCHES, len(inside), 3) * inside[None, :, None]
+    weights[:, :, ONSET] *= 1.5 + 1.5 * truth[:, :, ONSET]
+    weights[:, :, LEAD] *= truth[:, :, LEAD_KNOWN]
+    return 30 * torch.nn.functional.binary_cross_entropy_with_logits(network(grid, 3, PITCHES), truth[:, :, :3], weights)
+
+
 def main() -> None:
     work, random = Path(sys.argv[1]), seeded()
-    if not (work / "scenes.npz").exists():
-        prepare(work, random)
-    stored = np.load(work / "scenes.npz")
-    spectra, labels = stored["spectra"], stored["labels"]
-    network = Network(6, TAPS)
-    network.biases.data[-1, :3] = -4
-    inside = torch.tensor([EDGE <= step < CROP - EDGE for step in range(CROP)] * CROPS)[None, :, None]
-
-    def loss() -> torch.Tensor:
-        crops = [crop(spectra, labels, random) for _ in range(CROPS)]
-        grid, truth = (torch.from_numpy(np.concatenate(part)).transpose(0, 1).float() for part in zip(*crops))
-        weights = torch.ones(PITCHES, CROP * CROPS, 3) * inside
-        weights[:, :, ONSET] *= 1.5 + 1.5 * truth[:, :, ONSET]
-        weights[:, :, LEAD] *= truth[:, :, LEAD_KNOWN]
-        return 30 * torch.nn.functional.binary_cross_entropy_with_logits(network(grid, 3, PITCHES), truth[:, :, :3], weights)
-
-    network.fit(loss, BATCHES, 5e-3)
+    sampled, network = sampled_scenes(work, random), Network(6, TAPS)
+    if not (work / "sampled.net").exists():
+        network.biases.data[-1, :3] = -4
+        network.fit(lambda: loss(network, [sampled] * 3, random), 16000, 5e-3)
+        network.save(work / "sampled.net")
+    network.load(work / "sampled.net")
+    random = seeded()
+    additive = additive_scenes(work, random)
+    network.fit(lambda: loss(network, [sampled, sampled, sampled, additive], random), 6000, 1.5e-3)
     network.save(ROOT / "indexer/audio/resources/multipitch.net")
 
 

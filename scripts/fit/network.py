@@ -27,8 +27,8 @@ def data_folder() -> Path:
 
 
 def examples(kind: str, files: Sequence[Path]) -> np.ndarray:
-    """The floats that scripts/fit/examples.cpp writes. Build it first: `ninja -C build musicblast_examples`."""
-    tool = ROOT / "build/musicblast_examples"
+    """The floats that scripts/fit/examples.cpp writes. Build it first: `ninja -C build examples`."""
+    tool = ROOT / "build/scripts/examples"
     batches = (files[i:i + 1000] for i in range(0, len(files), 1000))
     outputs = [subprocess.run([tool, kind, *batch], check=True, stdout=subprocess.PIPE).stdout for batch in batches]
     return np.frombuffer(b"".join(outputs), np.float32)
@@ -121,6 +121,14 @@ class Network(torch.nn.Module):
             for taps, kind, weights, bias in zip(self.taps, self.kinds, self.weights, self.biases):
                 file.write(struct.pack("<3I", kind, weights.shape[1], len(taps)) + np.array(taps, "<i4").tobytes())
                 file.write(bias.detach().numpy().astype("<f4").tobytes() + weights.detach().numpy().astype("<f4").tobytes())
+
+    def load(self, path: Path) -> None:
+        values, at = torch.from_numpy(np.fromfile(path, "<f4")), 0
+        for layer, weights in enumerate(self.weights):
+            at += 3 + 2 * len(weights) + WIDTH
+            self.biases.data[layer] = values[at - WIDTH:at]
+            weights.data = values[at:at + weights.numel()].reshape(weights.shape).clone()
+            at += weights.numel()
 
 
 def along(reach: int) -> list[Tap]:

@@ -127,6 +127,23 @@ class Composer:
         return events + note_events(player.notes, channel)
 
 
+def synthesised(players: Sequence[Player], rate: int, random: np.random.Generator) -> np.ndarray:
+    """From a table of random partials for each player: from a bare sine to a bright reed with a weak fundamental."""
+    sound, cycle = np.zeros(round(SCENE_S * rate)), 2 * np.pi * np.arange(2048) / 2048
+    for player in players:
+        numbers = np.arange(1, random.choice((1, 2, 3, 3, 4, 5, 6, 8, 12, 20)) + 1)
+        levels = numbers ** -random.uniform(0.3, 2) * 10 ** (random.normal(0, random.uniform(0, 6), len(numbers)) / 20)
+        tables = np.cumsum(levels[:, None] * np.sin(numbers[:, None] * cycle), 0) / np.linalg.norm(levels)
+        attack_s, decay, vibrato = random.uniform(0.003, 0.06), random.choice((0, 0, 1, 3)), random.choice((0, 0, 0.01, 0.03))
+        for note in player.notes:
+            age, hertz = np.arange(int((note.duration_s + 0.02) * rate)) / rate, 440 * 2 ** ((note.pitch + random.normal(0, 0.05) - 69) / 12)
+            cycles = hertz * (age + vibrato / 36 * np.sin(36 * age)) + random.random()
+            tone = tables[min(len(numbers), int(rate / 2 / hertz)) - 1][(2048 * cycles).astype(int) % 2048]
+            level = np.minimum(1, np.minimum(age / attack_s, age[::-1] / 0.02)) * np.exp(-decay * age)
+            sound[int(note.onset_s * rate):][:len(age)] += 0.03 * 10 ** (player.gain_db / 20) * (note.velocity / 90) ** 2 * level * tone
+    return sound
+
+
 def in_a_room(sound: np.ndarray, rate: int, random: np.random.Generator) -> np.ndarray:
     """Adds reverberation and coloured noise."""
     if random.random() < 0.75:
