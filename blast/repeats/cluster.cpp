@@ -13,6 +13,7 @@ constexpr std::size_t most_members = 400'000;  ///< in all clusters together
 constexpr float least_cover = 0.8F;            ///< of a segment, by an alignment that carries it
 constexpr float least_identity = 0.4F;
 constexpr float chained_identity = 0.8F;  ///< a member so near the prototype passes it on in turn
+constexpr float periodic_identity = 0.85F;
 constexpr std::uint32_t bucket_events = 32;
 
 /// An alignment, read from one side to the other.
@@ -44,7 +45,7 @@ class Carrier {
     std::map<std::uint32_t, Member> members = {{prototype.begin, {prototype}}};
     const auto clashes = [&](Segment segment) {
       const auto after = members.lower_bound(segment.begin);
-      const auto shares = [&](Segment first, Segment second) { return 2 * second.begin < first.begin + first.end; };
+      const auto shares = [&](Segment first, Segment second) { return 2 * second.begin <= first.begin + first.end; };
       return (after != members.end() && shares(segment, after->second.segment)) ||
              (after != members.begin() && shares(std::prev(after)->second.segment, segment));
     };
@@ -63,6 +64,15 @@ class Carrier {
     return cluster;
   }
 
+  /// Whether the segment is only a shorter one, several times over.
+  [[nodiscard]] bool is_periodic(Segment segment) const {
+    const Segment half{segment.begin, segment.begin + segment.size() / 2};
+    return half.size() > lead_ && std::ranges::any_of(images(half), [&](const Member& image) {
+             return image.identity >= periodic_identity && image.segment.begin > half.begin &&
+                    image.segment.begin <= half.end + 1;
+           });
+  }
+
  private:
   [[nodiscard]] float own_score(Segment segment) const {
     return std::max(1.0F, static_cast<float>(own_scores_[segment.end] - own_scores_[segment.begin + lead_]));
@@ -78,7 +88,9 @@ class Carrier {
       if (static_cast<float>(end - first) < least_cover * static_cast<float>(segment.size() - lead_)) continue;
       const Pair& last = *std::prev(end);
       const float score = last.score - (first == pairs.begin() ? 0 : std::prev(first)->score);
-      found.push_back({{(*first).*bridge.to - lead_, last.*bridge.to + 1}, std::min(1.0F, score / own_score(segment))});
+      // An opening step scores nothing, but is no fault.
+      const Segment scored{segment.begin + (first->score == 0 ? 1U : 0U), segment.end};
+      found.push_back({{(*first).*bridge.to - lead_, last.*bridge.to + 1}, std::min(1.0F, score / own_score(scored))});
     }
     std::ranges::stable_sort(found, std::greater(), &Member::identity);
     return found;
@@ -105,8 +117,9 @@ std::vector<Cluster> clusters_of(const Similarity& similarity, std::span<const S
     for (const Segment prototype : {Segment{first.earlier - lead, std::min(last.earlier + 1, first.later - lead)},
                                     Segment{std::max(first.later - lead, last.earlier + 1), last.later + 1}}) {
       if (tried.size() == most_prototypes || members > most_members) return clusters;
-      if (prototype.size() < shortest || !tried.insert(prototype).second) continue;
+      if (prototype.size() < shortest || !tried.insert(prototype).second || carrier.is_periodic(prototype)) continue;
       Cluster cluster = carrier.cluster(prototype);
+      cluster.score = std::max(cluster.score, last.score);
       members += cluster.members.size();
       if (cluster.members.size() > 1) clusters.push_back(std::move(cluster));
     }

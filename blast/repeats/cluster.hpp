@@ -24,7 +24,7 @@ struct Member {
 struct Cluster {
   Segment prototype;
   std::vector<Member> members;  ///< in order, with the prototype; at least two, which share less than half their events
-  float score = 0;              ///< of the prototype against its nearest relative
+  float score = 0;              ///< of the best alignment that holds the prototype
 };
 
 /// Each side of the best alignments is tried as a prototype, and carried through all alignments to its other places.

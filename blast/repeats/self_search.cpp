@@ -8,15 +8,17 @@
 namespace musicblast::blast::repeats {
 namespace {
 
-constexpr float x_drop = 10.0F;
+constexpr float x_drop = 16.0F;  ///< enough to pass one left-out note, which also spoils three ratios
 constexpr float ungapped_drop = 3.0F;
-constexpr float gap_cost = 5.5F;
-constexpr float trigger_share = 0.5F;  ///< of a significant score, which an ungapped stretch needs to be extended
+constexpr float gap_cost = 5.0F;
+constexpr float trigger_share = 0.7F;  ///< of a significant score, which an ungapped stretch needs to be extended
 /// A word is paired with so many of its next occurrences. Farther repeats are seeded by their rarer words, or follow
 /// from a chain of nearer ones.
 constexpr std::size_t partners = 48;
 /// Bounds the work on a piece that repeats one figure without end: an event joins only so many alignments.
 constexpr std::uint8_t most_alignments_each = 48;
+/// Karlin and Altschul's. It would be 1 for log-odds of independent steps, but neighbouring ratios share a length.
+constexpr double lambda = 0.8;
 constexpr float dead = -1e9F;
 
 struct Cell {
@@ -62,6 +64,8 @@ class Extender {
       tried_until(cell) = std::max(tried_until(cell), cell.earlier);
     }
     if (score < least_score_ || 2 * known > cells.size()) return;
+    if (const Pair first = alignment.front(); similarity_.may_open(first.earlier - 1, first.later - 1))
+      alignment.insert(alignment.begin(), {first.earlier - 1, first.later - 1});
     for (const Cell& cell : cells) {
       paths_[word_of(cell)] |= bit_of(cell);
       std::uint8_t& uses = uses_[static_cast<std::size_t>(cell.earlier)];
@@ -218,15 +222,14 @@ std::vector<Cell> table_peaks(const Similarity& similarity, float least_score) {
 }  // namespace
 
 double log_evalue(double score, std::size_t events) {
-  // The scores are log-odds, so Karlin and Altschul's lambda is 1, and their K is below 1.
-  return 2 * std::log(static_cast<double>(events)) - std::log(2.0) - score;
+  return 2 * std::log(static_cast<double>(events)) - std::log(2.0) - lambda * score;
 }
 
 SelfSearch self_search(const Similarity& similarity, double most_evalue, bool exhaustive) {
   const std::size_t size = similarity.size();
   if (size < 2) return {};
   SelfSearch result{.table_cells = size * (size - 1) / 2};
-  const auto least_score = static_cast<float>(std::max(1.0, log_evalue(0, size) - std::log(most_evalue)));
+  const auto least_score = static_cast<float>(std::max(1.0, (log_evalue(0, size) - std::log(most_evalue)) / lambda));
   Extender extender(similarity, least_score, result);
   if (exhaustive) {
     for (const Cell peak : table_peaks(similarity, least_score)) extender.extend(peak);

@@ -116,6 +116,11 @@ float Similarity::operator()(std::size_t a, std::size_t b) const {
   return sum;
 }
 
+bool Similarity::may_open(std::size_t a, std::size_t b) const {
+  return by_ratio_ && !steps_[a].starts_line && !steps_[b].starts_line &&
+         (!by_move_ || steps_[a].move == steps_[b].move);
+}
+
 std::uint32_t Similarity::letter(std::size_t event) const {
   const Step& step = steps_[event];
   if (likeness_ == Likeness::rhythm) return static_cast<std::uint32_t>(proportion_class(step.ratio));

@@ -34,6 +34,9 @@ class Similarity {
   /// In nats, for the steps that lead to two events. No alignment can afford to pass the start of a line.
   [[nodiscard]] float operator()(std::size_t a, std::size_t b) const;
 
+  /// Whether two steps can open a repeat. Their ratios do not count, as those reach back to before it.
+  [[nodiscard]] bool may_open(std::size_t a, std::size_t b) const;
+
   /// The same for events that are much alike. Words of these are the seeds.
   [[nodiscard]] std::uint32_t letter(std::size_t event) const;
   [[nodiscard]] std::size_t word_length() const;

@@ -34,6 +34,9 @@ struct Facts {
   float at_bottom = 0;
   float in_bar = 0;
   float downbeat = 0;
+  float on_beat = 0;
+  float log_length = 0;  ///< of the note itself
+  float under_held = 0;  ///< whether a higher note sounds on
   std::uint32_t note = 0;
 };
 
@@ -45,9 +48,11 @@ class Describer {
     step_s_ = indexer::typical_step_s(tidy);
     const std::vector<float> odds = indexer::melody_odds(tidy);
     std::vector<Facts> of_notes(piece.notes.size());
-    for (std::size_t i = 0; i < tidy.size(); ++i) {
+    for (std::size_t i = 0, top = 0; i < tidy.size(); ++i) {
       Facts& facts = of_notes[tidy[i].index];
       facts.melody = probability(odds[i]);
+      if (tidy[i].pitch >= tidy[top].pitch || tidy[top].end_s <= tidy[i].onset_s) top = i;
+      facts.under_held = top == i ? 0 : 1;
       facts.on_top = i == 0 || tidy[i - 1].onset_s < tidy[i].onset_s ? 1 : 0;
       facts.at_bottom = i + 1 == tidy.size() || tidy[i + 1].onset_s > tidy[i].onset_s ? 1 : 0;
     }
@@ -76,7 +81,8 @@ class Describer {
     for (float& value : values) value /= sampled;
 
     double first_s = HUGE_VAL, last_s = 0, identity = 0, chained = 0;
-    std::map<int, double> before;
+    std::map<int, double> before, after, in_bar;
+    std::vector<double> onsets_s;
     std::unordered_set<int> pitches;
     for (std::size_t i = 0; i < members.size(); ++i) {
       const Segment segment = members[i].segment;
@@ -87,10 +93,26 @@ class Describer {
       before[8 * std::clamp(facts_[segment.begin].interval, -1, 1) +
              proportion_class(facts_[segment.begin].log_step - facts_[segment.begin].log_next)] += 1 / count;
       pitches.insert(events_[segment.begin].pitch % 12);
+      if (segment.end < facts_.size())
+        after[8 * scale_steps(facts_[segment.end].interval) +
+              proportion_class(facts_[segment.end].log_step - facts_[segment.end - 1].log_step)] += 1 / count;
+      in_bar[static_cast<int>(48 * facts_[segment.begin].in_bar)] += 1 / count;
+      onsets_s.push_back(events_[segment.begin].onset);
     }
     const double piece_s = std::max(step_s_, piece_.notes.back().onset_s);
-    const double same_before =
-        std::ranges::max_element(before, {}, [](const auto& entry) { return entry.second; })->second;
+    const auto commonest = [](const std::map<int, double>& shares) {
+      double most = 0;
+      for (const auto& [kind, share] : shares) most = std::max(most, share);
+      return most;
+    };
+    // Occurrences that answer one another at once, and the separate places where that happens.
+    std::ranges::sort(onsets_s);
+    const double span_s = events_[cluster.prototype.end - 1].onset - events_[cluster.prototype.begin].onset + step_s_;
+    double answered = 0, doubled = 0, places = 1;
+    for (std::size_t i = 1; i < onsets_s.size(); ++i) {
+      const double gap_s = onsets_s[i] - onsets_s[i - 1];
+      ++(gap_s < step_s_ / 4 ? doubled : gap_s < 4 * span_s ? answered : places);
+    }
     const std::array<double, motif_feature_count - occurrence_features> whole = {
         std::log2(length) - 3,
         std::log2(count) / 2 - 1.5,
@@ -99,7 +121,15 @@ class Describer {
         (last_s - first_s) / piece_s,
         identity,
         chained,
-        same_before,
+        commonest(before),
+        commonest(after),
+        commonest(in_bar),
+        answered / count,
+        doubled / count,
+        std::log2(places) / 2,
+        static_cast<double>(
+            std::ranges::count_if(members, [](const Member& member) { return member.identity > 0.95F; })) /
+            count,
         count / std::max(count, rivals),
         static_cast<double>(pitches.size()) / 4,
         loose ? 1.0 : 0.0};
@@ -108,7 +138,7 @@ class Describer {
   }
 
  private:
-  static constexpr std::size_t occurrence_features = 21;
+  static constexpr std::size_t occurrence_features = 31;
 
   static float probability(float odds) { return 1 / (1 + std::exp(-odds)); }
 
@@ -124,10 +154,12 @@ class Describer {
       own.log_step = i == 0 ? 6 : facts[i - 1].log_next;
       own.log_next = static_cast<float>(std::clamp(std::log2(std::max(next_s, 1e-3) / step_s_), -3.0, 6.0));
       own.rest_after = static_cast<float>(std::clamp(1 - note.duration_s / std::max(next_s, 1e-3), 0.0, 1.0));
+      own.log_length = static_cast<float>(std::log2(std::max(note.duration_s, 1e-3) / step_s_));
       own.phrase_start = probability(odds[i] / 2 + 1);
       if (const corpora::Bar* bar = corpora::bar_at(piece_, note.onset_s); bar != nullptr && bar->length > 0) {
         own.in_bar = static_cast<float>((note.position - bar->position).value() / bar->length.value());
         own.downbeat = note.position == bar->position ? 1 : 0;
+        own.on_beat = note.position.denominator() == 1 ? 1 : 0;
       }
     }
   }
@@ -139,7 +171,7 @@ class Describer {
     const auto steps = static_cast<float>(segment.size() - 1);
     float longest = -3, shortest = 6, rest = 0, split = 0, melody = first.melody, top = first.on_top,
           bottom = first.at_bottom;
-    float stepwise = 0, repeated = 0, leap = 0, information = 0, turning = 0;
+    float stepwise = 0, repeated = 0, leap = 0, information = 0, turning = 0, hidden = first.under_held, inner_gap = 0;
     for (std::uint32_t i = segment.begin + 1; i < segment.end; ++i) {
       const Facts& facts = facts_[i];
       const int size = std::abs(facts.interval);
@@ -149,8 +181,12 @@ class Describer {
       stepwise += size == 1 || size == 2 ? 1 : 0, repeated += size == 0 ? 1 : 0;
       leap = std::max(leap, static_cast<float>(size));
       information += similarity(i, i);
+      hidden += facts.under_held;
+      inner_gap += facts_[i - 1].rest_after > 0.3F ? 1 : 0;
       turning += i > segment.begin + 1 && facts.interval == -facts_[i - 1].interval ? 1 : 0;
     }
+    const Facts& after = facts_[std::min<std::size_t>(segment.end, facts_.size() - 1)];
+    const Facts& second = facts_[segment.begin + 1];
     const float phrase_after = segment.end < facts_.size() ? facts_[segment.end].phrase_start : 1;
     const float rest_before = segment.begin > 0 ? facts_[segment.begin - 1].rest_after : 1;
     const double span_s = events_[segment.end - 1].onset - events_[segment.begin].onset;
@@ -174,7 +210,17 @@ class Describer {
             squashed(information / steps / 2),
             first.downbeat,
             last.downbeat,
-            squashed((first.interval == 0 ? 0 : std::log2(std::abs(first.interval))) / 2 + first.in_bar)};
+            squashed((first.interval == 0 ? 0 : std::log2(std::abs(first.interval))) / 2),
+            first.in_bar,
+            first.on_beat,
+            last.on_beat,
+            std::abs(after.in_bar - first.in_bar) < 0.01F ? 1.0F : 0.0F,
+            squashed(std::log2(1 + std::abs(after.interval)) / 2),
+            squashed(last.log_length - longest),
+            squashed(second.log_step - longest),
+            squashed(shortest),
+            2 * hidden / (steps + 1),
+            2 * inner_gap / steps};
   }
 
   const corpora::Piece& piece_;

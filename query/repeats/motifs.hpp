@@ -8,7 +8,7 @@
 
 namespace musicblast::query {
 
-inline constexpr std::size_t motif_feature_count = 32;
+inline constexpr std::size_t motif_feature_count = 48;
 
 struct MotifCandidates {
   Sequence lines;

@@ -16,7 +16,7 @@ namespace {
 using namespace blast::repeats;
 
 // Set on the five pieces of the JKU Patterns Development Database, the same for all.
-constexpr double most_evalue = 0.01;  ///< of one alignment
+constexpr double most_evalue = 1.0;   ///< of one alignment
 constexpr double least_gain = 0.035;  ///< share of the piece's notes that a pattern must explain
 
 constexpr double copied_share = 0.5;  ///< of an occurrence's notes, past which a longer pattern has explained it

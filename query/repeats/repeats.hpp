@@ -31,7 +31,7 @@ struct Pattern {
   std::vector<Occurrence> occurrences;  ///< by start; at least two
   std::size_t prototype = 0;            ///< which of them
   bool whole_texture = false;           ///< all voices, not a single line
-  double score = 0;                     ///< nats, of the prototype against its nearest relative
+  double score = 0;                     ///< nats, of the best alignment that holds the prototype
   double log10_evalue = 0;              ///< of that score, had the piece's steps been shuffled
 };
 

@@ -1,4 +1,4 @@
-"""Fits query/repeats/resources/motifs.net. With `--check`, on every other movement only, so that the rest can test it.
+"""Fits query/repeats/resources/motifs.net. Given 0 or 1, on every other movement from that one, so that the rest can test it.
 
 Data: 16 movements of BPS-Motif (Hsiao et al. 2023; for research). A candidate's target is how well it stands for one of
 the marked motifs: mostly its best single overlap, and a little its F-measure over all occurrences.
@@ -13,7 +13,7 @@ import scipy.sparse
 import torch
 from network import ROOT, Network, data_folder, examples, seeded
 
-FEATURES = 32
+FEATURES = 48
 
 
 def incidence(places: list[list[int]], notes: int) -> scipy.sparse.csr_matrix:
@@ -46,13 +46,15 @@ def candidates_of(file: Path) -> np.ndarray:
 
 def main() -> None:
     random = seeded()
-    files = sorted((data_folder() / "repeats/motifs").glob("*.mid"))[::2 if "--check" in sys.argv else 1]
+    files = sorted((data_folder() / "repeats/motifs").glob("*.mid"))
+    if len(sys.argv) > 1:
+        files = files[int(sys.argv[1])::2]
     movements = [candidates_of(file) for file in files]
     network = Network(FEATURES, [[(0, 0)]])
 
     def loss() -> torch.Tensor:
         rows = torch.from_numpy(np.concatenate([rows[random.integers(len(rows), size=128)] for rows in movements]))
-        blurred = rows[:, 1:] + 0.25 * torch.randn(len(rows), FEATURES)  # there are few motifs to learn from
+        blurred = rows[:, 1:] + 0.4 * torch.randn(len(rows), FEATURES)  # there are few motifs to learn from
         return torch.nn.functional.binary_cross_entropy_with_logits(network(blurred[None], 1)[0, :, 0], rows[:, 0])
 
     network.fit(loss, 1200, 6e-3)
