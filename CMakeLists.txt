@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(musicblast VERSION 0.1.0 DESCRIPTION "BLAST for music" LANGUAGES CXX)
 
-option(MUSICBLAST_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(MUSICBLAST_TESTS "Build the tests" OFF)
 option(MUSICBLAST_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -23,10 +23,16 @@ musicblast_library(indexer PUBLIC musicblast::store
                    PRIVATE TBB::tbb PkgConfig::libhwy PkgConfig::kissfft-float PkgConfig::libxxhash)
 musicblast_library(query PUBLIC musicblast::indexer PRIVATE TBB::tbb pugixml::pugixml)
 
-add_subdirectory(app)
+musicblast_library(api PRIVATE musicblast::query)
+target_include_directories(musicblast_api PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/api> $<INSTALL_INTERFACE:include>)
+
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(app)
+  add_subdirectory(scripts)
+  include(cmake/Install.cmake)
+endif()
 
 if(MUSICBLAST_TESTS)
   enable_testing()
   add_subdirectory(tests)
-  add_subdirectory(scripts)
 endif()

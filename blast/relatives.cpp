@@ -103,7 +103,7 @@ Tail tail_of(const Profile& profile, const Reference& reference) {
   std::vector<float> best;
   for (const Alignment& alignment : align_with(profile, *sample.bank, sample.chosen)) best.push_back(alignment.score);
   std::sort(best.rbegin(), best.rend());
-  return {best, sample.bank->size(), profile.scores.tail_scale};
+  return {best, sample.bank->size(), profile.scores.tail_scale_for(profile.rows.size())};
 }
 
 }  // namespace

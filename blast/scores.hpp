@@ -72,6 +72,11 @@ struct Scores {
 
   /// The usual nats of score for each nat by which chance hits get rarer. Set on decoys (scripts/measure/search.py).
   float tail_scale = 1;
+  float tail_events = 1;  ///< chance scores spread more widely for queries longer than this
+
+  [[nodiscard]] float tail_scale_for(std::size_t events) const {
+    return tail_scale * std::sqrt(std::max(static_cast<float>(events) / tail_events, 1.0F));
+  }
 };
 
 struct ScoreField {

@@ -118,7 +118,7 @@ void run_round(std::span<Collection* const> collections, const Reference& refere
   best.reserve(chance.size());
   for (const Contender& contender : chance) best.push_back(pool.score(contender.slot));
   outcome.search_space = settings.search_space > 0 ? settings.search_space : melodies;
-  outcome.tail = Tail(best, sample.bank->size(), profile.scores.tail_scale);
+  outcome.tail = Tail(best, sample.bank->size(), profile.scores.tail_scale_for(profile.rows.size()));
   if (found.size() >= Tail::settling_rank)
     outcome.tail.settle(pool.score(found[Tail::settling_rank - 1].slot), melodies);
   outcome.hits.clear();

@@ -140,7 +140,7 @@ void sweep(const std::vector<Case>& cases, blast::Scores& scores, std::vector<fl
   steps.resize(fields.size(), 0.4F);
   for (std::size_t k = 0; k < fields.size(); ++k) {
     const auto [name, value] = fields[k];
-    if (value == 0 || name == "tail_scale") continue;
+    if (value == 0 || name.starts_with("tail_")) continue;
     const float before = value;
     bool gained = false;
     for (int side = 0; side < 2 && !gained; ++side) {

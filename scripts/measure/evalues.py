@@ -35,7 +35,9 @@ def decoys(data: Path, scratch: Path) -> None:
 
     tunes = [piece["notes"] for piece in answers(BINARY, "notes", *sorted((data / "search/families").glob("*.mid")))]
     pitches = [[note["pitch"] for note in reversed(notes)] for notes in tunes]
-    whole = [" ".join(f"{p}:{max(round(48 * n['duration_s']), 1)}/24" for p, n in zip(*tune)) for tune in zip(pitches, tunes)]
+    whole = [
+        " ".join(f"{p}:{max(round(48 * n['duration_s']), 1)}/24" for p, n in zip(*tune)) for tune in zip(pitches, tunes)
+    ]
     report("whole tunes", database, *typed("--notes", whole))
     report("whole tunes, iterated", database, "--iterations", 3, *typed("--notes", whole))
     report("12 notes without durations", database, *typed("--notes", [" ".join(map(str, p[:12])) for p in pitches]))

@@ -9,7 +9,9 @@ from humming import sung, tones_of, write_hum
 from synthetic import Note, answers, note_events, write_midi
 
 binary, folder = Path(sys.argv[1]), Path(sys.argv[2])
-tunes = {piece["title"]: tones_of(piece["notes"]) for piece in answers(binary, "notes", "corpora/resources/starter.abc")}
+tunes = {
+    piece["title"]: tones_of(piece["notes"]) for piece in answers(binary, "notes", "corpora/resources/starter.abc")
+}
 
 write_hum(folder / "hum.wav", sung(tunes["Greensleeves"][:22]))
 write_hum(folder / "silence.wav", [(60, 0.03)] * 60)
@@ -19,7 +21,10 @@ taps = accumulate((1000 * length for _, length in sung(tunes["Silent Night"][:24
 
 minuet = tunes["Minuet in G"]
 lengths = [length for _, length in sung(minuet)]
-notes = [Note(onset, 0.9 * length, pitch) for (pitch, _), length, onset in zip(minuet, lengths, accumulate(lengths, initial=0))]
+notes = [
+    Note(onset, 0.9 * length, pitch)
+    for (pitch, _), length, onset in zip(minuet, lengths, accumulate(lengths, initial=0))
+]
 notes[17].pitch += 1
 del notes[26]
 write_midi(folder / "performance.mid", note_events(notes))

@@ -1,0 +1,33 @@
+"""A search through the server, beside the same search in a batch."""
+
+import http.client
+import json
+import subprocess
+import time
+from pathlib import Path
+
+from benchmarks.search import ROOT, batch_ms, real_queries, synthetic_queries
+from synthetic import answers
+
+
+def run(binary: Path, data: Path | None, scratch: Path) -> None:
+    tunes = data / "collections/others" if data else ROOT / "corpora/resources/starter.abc"
+    queries = real_queries(data) if data else synthetic_queries(binary, tunes, scratch)
+    database = scratch / "tunes.db"
+    answers(binary, "index", "--db", database, tunes, *queries.planted)
+    command = [str(binary), "serve", "--db", str(database), "--port", "0", "--threads", "1", "--format", "json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
+        try:
+            assert server.stdout
+            port = json.loads(server.stdout.readline())["port"]
+            for name, files in (("typed", queries.typed[:200]), ("recording", queries.recordings)):
+                batched_ms, _ = batch_ms(binary, database, files, "--threads", 1)
+                start = time.perf_counter()
+                for file in files:
+                    connection = http.client.HTTPConnection("127.0.0.1", port)
+                    connection.request("POST", f"/api/v1/search?name={file.name}", file.read_bytes())
+                    connection.getresponse().read()
+                served_ms = 1000 * (time.perf_counter() - start) / len(files)
+                print(f"{name}: {served_ms:.1f} ms through the server, {batched_ms:.1f} ms in a batch, on one thread")
+        finally:
+            server.terminate()
