@@ -7,6 +7,7 @@
 #include "app/json/search.hpp"
 #include "app/text/search.hpp"
 #include "blast/parallel.hpp"
+#include "corpora/printable.hpp"
 
 namespace musicblast::app {
 namespace {
@@ -38,8 +39,8 @@ int run(const Call& call) {
         std::puts(line.c_str());
       };
     } catch (const InputError& error) {
-      return [&, error] {
-        report_error(name, error.what());
+      return [&, error, label = index < typed.size() ? corpora::shortened(name, 40) : name] {
+        report_error(label, error.what());
         status = 1;
       };
     }
@@ -108,7 +109,7 @@ Command search_command() {
       with_filter_options({
           {"db", "DB", "The database. Give several to search them as one", "", true},
           {"notes", "TEXT", "Notes, such as 'E D C D E E E' or 'g4/8 ? e4/4'; ? is any note", "", true},
-          {"abc", "TEXT", "A fragment of ABC, such as 'K:D d2 fa g2 ec'", "", true},
+          {"abc", "TEXT", "A fragment of ABC, such as '[K:D] d2 fa g2 ec'", "", true},
           {"parsons", "TEXT", "A contour in Parsons code, such as '*RUURDDDD'", "", true},
           {"taps", "TEXT", "A rhythm: times, lengths ('2 1 1 2'), a grid ('x.xxx.') or words ('long short')", "", true},
           {"as", "hum|tap|melody|rhythm", "How to hear the query. Guessed when absent"},

@@ -21,7 +21,7 @@ import { microphone } from "./microphone.js";
 
 const EXAMPLES = {
   notes: "E D C D E E E D D D E G G",
-  abc: "K:D FFGA|AGFE|DDEF|F>E E2",
+  abc: "[K:D] FFGA|AGFE|DDEF|F>E E2",
   parsons: "*RUURDDDDRUURDR",
   taps: "3 1 4 4 4 8 3 1 4 4 4 8",
 };

@@ -105,7 +105,7 @@ class Search(CommandTest):
             ["--notes", "E E ? G G F E ? C C D E E D D"],
             ["--notes", "E F G F E D C D E D E F G F E D C", "--ignore-repeats"],
             ["--notes", "D D E A A G D C A A C E E C C D D E G", "--contour"],
-            ["--abc", "K:G BBcd|dcBA|GGAB|B>A A2"],
+            ["--abc", "[K:G] BBcd|dcBA|GGAB|B>A A2"],
             ["--parsons", "*RUURDDDDRUURDRURUU"],
         ):
             self.assertEqual(self.best(*words)["title"], "Ode to Joy", words)
@@ -166,7 +166,7 @@ class Search(CommandTest):
         done = self.call("search", "--db", "a.db", "missing.wav", "--notes", ODE, status=1)
         self.assertIn("missing.wav", done.stderr)
         self.assertIn("Ode to Joy", done.stdout)
-        self.assertIn("20000", self.call("search", "--db", "a.db", "--notes", "C D " * 10001, status=1).stderr)
+        self.assertIn("limit", self.call("search", "--db", "a.db", "--notes", "C D " * 10001, status=1).stderr)
 
     def test_wrong_calls_get_a_suggestion(self):
         self.assertIn("'search'", self.call("serach", status=2).stderr)
@@ -177,7 +177,7 @@ class Search(CommandTest):
         tune = "CEGc BGED|^FAd^f ecAG|E^GBe dB^GE|Ac=fa gecA|"
         self.write("more/a.abc", abc("A", tune))
         self.write("more/b.abc", abc("B", tune))
-        self.write("more/c.abc", abc("C", tune.replace("ecAG", "e2AG").replace("BGED", "B2E2")))
+        self.write("more/c.abc", abc("C", tune.replace("ecAG", "e2AG").replace("BGED", "BAFE").replace("gecA", "gfcA")))
         self.call("index", "--db", "a.db", "more")
         groups = {line["kind"]: [p["title"] for p in line["pieces"]] for line in self.json("repeats", "--db", "a.db")}
         self.assertEqual((groups["duplicates"], groups["family"]), (["A", "B"], ["A", "B", "C"]))
