@@ -166,7 +166,7 @@ class Search(CommandTest):
         done = self.call("search", "--db", "a.db", "missing.wav", "--notes", ODE, status=1)
         self.assertIn("missing.wav", done.stderr)
         self.assertIn("Ode to Joy", done.stdout)
-        self.assertIn("limit", self.call("search", "--db", "a.db", "--notes", "C D " * 10001, status=1).stderr)
+        self.assertIn("20,000", self.call("search", "--db", "a.db", "--notes", "C D " * 10001, status=1).stderr)
 
     def test_wrong_calls_get_a_suggestion(self):
         self.assertIn("'search'", self.call("serach", status=2).stderr)
