@@ -30,6 +30,8 @@ constexpr float quiet_db = 22.0F;      ///< below the loud frames nearby, past w
 constexpr float quiet_cost = 0.04F;    ///< for each further decibel
 constexpr float leap_cost = 0.06F;     ///< a semitone
 constexpr float switch_cost = 0.5F;    ///< between singing and silence
+constexpr float usual_range = 7;       ///< semitones either way
+constexpr float register_cost = 0.1F;  ///< for each further one, of a wholly unclear candidate
 constexpr float silent_db = -100;
 
 float decibels(float power) { return 10 * std::log10(power + 1e-14F); }
@@ -192,10 +194,32 @@ std::vector<PitchTracker::Candidate> PitchTracker::best_path() const {
   return path;
 }
 
+/// A hissed consonant or a creak has a pitch, but an unclear one that lies far from the singing around it.
+void PitchTracker::favour_register(std::span<const Candidate> path) {
+  constexpr std::size_t step = 100;
+  constexpr std::size_t reach = 400;
+  for (std::size_t at = 0; at < path.size(); at += step) {
+    std::vector<float> sung;
+    for (std::size_t t = at - std::min(at, reach); t < std::min(path.size(), at + step + reach); ++t) {
+      if (path[t].pitch > 0) sung.push_back(path[t].pitch);
+    }
+    if (sung.empty()) continue;
+    const auto middle = sung.begin() + std::ssize(sung) / 2;
+    std::ranges::nth_element(sung, middle);
+    for (Frame& frame : std::span(frames_).subspan(at, std::min(step, path.size() - at))) {
+      for (Candidate& candidate : frame.candidates) {
+        const float beyond = std::max(0.0F, std::abs(candidate.pitch - *middle) - usual_range);
+        candidate.merit -= register_cost * beyond * std::max(0.0F, 1 - candidate.periodicity);
+      }
+    }
+  }
+}
+
 TrackedVoice PitchTracker::finish() {
   push(std::vector<float>(window / 2 - 1));
   analyse(spectra_.size() / bins);
   TrackedVoice voice{.track = {.hop_s = double{hop} / hearing_rate_hz}};
+  favour_register(best_path());
   const std::vector<Candidate> path = best_path();
   double weights = 0;
   for (std::size_t t = 0; t < path.size(); ++t) {

@@ -46,6 +46,7 @@ class PitchTracker {
   void analyse(std::size_t count);
   [[nodiscard]] Frame candidates(std::span<const float> magnitudes);
   [[nodiscard]] std::vector<Candidate> best_path() const;
+  void favour_register(std::span<const Candidate> path);
 
   Spectrum spectrum_;
   std::vector<float> band_;     ///< weight of each bin

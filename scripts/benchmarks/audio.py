@@ -1,5 +1,6 @@
-"""Hearing against real time: one voice, and an hour of several."""
+"""Hearing against real time, on synthetic sound: one voice, and an hour of several."""
 
+import os
 import random
 import wave
 from pathlib import Path
@@ -17,22 +18,27 @@ def record(path: Path, notes: list[Note], minutes: int) -> Path:
     for note in notes:
         age = np.arange(int(note.duration_s * RATE)) / RATE
         tone = sum(np.sin(2 * np.pi * k * 440 * 2 ** ((note.pitch - 69) / 12) * age) / k for k in range(1, 6))
-        sound[int(note.onset_s * RATE):][:len(age)] += tone * np.minimum(1, 100 * np.minimum(age, age[::-1]))
+        sound[int(note.onset_s * RATE) :][: len(age)] += tone * np.minimum(1, 100 * np.minimum(age, age[::-1]))
     with wave.open(str(path), "wb") as file:
         file.setparams((1, 2, RATE, 0, "NONE", ""))
         for _ in range(minutes):
-            file.writeframes((4000 * sound[:60 * RATE]).astype("<i2").tobytes())
+            file.writeframes((4000 * sound[: 60 * RATE]).astype("<i2").tobytes())
     return path
 
 
 def run(binary: Path, data: Path | None, scratch: Path) -> None:
     notes = random_piece(random.Random(1), 28)
-    for name, minutes, played in (("one voice", 10, [note for note in notes if note.pitch >= 60]), ("three voices", 60, notes)):
+    for name, minutes, played in (
+        ("one voice", 10, [note for note in notes if note.pitch >= 60]),
+        ("three voices", 60, notes),
+    ):
         file = record(scratch / "sound.wav", played, minutes)
-        for threads, options in (("one thread", ["--threads", "1"]), ("all threads", [])):
-            answer = timed(binary, "notes", file, *options)
+        for threads in (1, os.cpu_count()):
+            answer = timed(binary, "notes", file, "--threads", threads)
             speed = 60 * minutes / answer.seconds
-            print(f"{minutes} synthetic minutes of {name}, {threads}: {speed:,.0f} times real time, {answer.mebibytes:.0f} MiB")
+            print(
+                f"{minutes} min of {name}, {threads} threads: {speed:,.0f} times real time, {answer.mebibytes:.0f} MiB"
+            )
     if data:
         answer = timed(binary, "notes", *sorted(data.glob("audio/quartet/*.flac")))
         music_s = sum(line["notes"][-1]["onset_s"] for line in answer.lines)

@@ -1,7 +1,7 @@
 """Fits indexer/voices/resources/melody.net.
 
-Data: POP909 from song 301 on (Wang et al. 2020, MIT) and OpenScore Lieder (CC0), with the parts of each merged. The first
-300 songs and a tenth of the Lieder are kept back as a check.
+Data: POP909 from song 301 on (Wang et al. 2020, MIT) and OpenScore Lieder (CC0), with the parts of each merged. The
+first 300 songs and a tenth of the Lieder are kept back as a check.
 """
 
 import numpy as np
@@ -19,13 +19,16 @@ def without_loudness(song: np.ndarray) -> np.ndarray:
 def main() -> None:
     random, collections = seeded(), data_folder() / "collections"
     pop = note_examples("melody", sorted(collections.glob("pop909/*.mid")), FEATURES)
-    lieder = [without_loudness(song) for song in note_examples("melody", sorted(collections.glob("lieder/*.mxl"))[::2], FEATURES)]
+    lieder = [
+        without_loudness(song)
+        for song in note_examples("melody", sorted(collections.glob("lieder/*.mxl"))[::2], FEATURES)
+    ]
     seen_lieder = [song for i, song in enumerate(lieder) if i % 10]
     network = Network(FEATURES, [along(reach) for reach in (1, 2, 3, 5, 8, 13, 1)])
 
     def crops(songs: list[np.ndarray], count: int) -> list[np.ndarray]:
         chosen = [songs[i] for i in random.integers(len(songs), size=count)]
-        return [song[random.integers(max(1, len(song) - CROP)):][:CROP] for song in chosen]
+        return [song[random.integers(max(1, len(song) - CROP)) :][:CROP] for song in chosen]
 
     def loss() -> torch.Tensor:
         flat = [without_loudness(song) for song in crops(pop[300:], 5)]

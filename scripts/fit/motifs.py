@@ -1,7 +1,9 @@
-"""Fits query/repeats/resources/motifs.net. Given 0 or 1, on every other movement from that one, so that the rest can test it.
+"""Fits query/repeats/resources/motifs.net.
 
-Data: 16 movements of BPS-Motif (Hsiao et al. 2023; for research). A candidate's target is how well it stands for one of
-the marked motifs: mostly its best single overlap, and a little its F-measure over all occurrences.
+Given 0 or 1, on every other movement from that one, so that the rest can test it.
+
+Data: 16 movements of BPS-Motif (Hsiao et al. 2023; for research). A candidate's target is how well it stands for one
+of the marked motifs: mostly its best single overlap, and a little its F-measure over all occurrences.
 """
 
 import json
@@ -24,13 +26,13 @@ def incidence(places: list[list[int]], notes: int) -> scipy.sparse.csr_matrix:
 def candidates_of(file: Path) -> np.ndarray:
     """A row for each candidate: its target, then its features."""
     values = examples("motifs", [file])
-    notes = values[1:1 + 2 * int(values[0])].reshape(-1, 2)
+    notes = values[1 : 1 + 2 * int(values[0])].reshape(-1, 2)
     at, features, counts, places = 1 + notes.size, [], [], []
     while at < len(values):
-        count, length = values[at + FEATURES:][:2].astype(int)
-        features.append(values[at:at + FEATURES])
+        count, length = values[at + FEATURES :][:2].astype(int)
+        features.append(values[at : at + FEATURES])
         counts.append(count)
-        places += values[at + FEATURES + 2:][:count * length].astype(int).reshape(count, length).tolist()
+        places += values[at + FEATURES + 2 :][: count * length].astype(int).reshape(count, length).tolist()
         at += FEATURES + 2 + count * length
     found, starts = incidence(places, len(notes)), np.cumsum([0] + counts[:-1])
     targets = np.zeros(len(counts))
@@ -48,7 +50,7 @@ def main() -> None:
     random = seeded()
     files = sorted((data_folder() / "repeats/motifs").glob("*.mid"))
     if len(sys.argv) > 1:
-        files = files[int(sys.argv[1])::2]
+        files = files[int(sys.argv[1]) :: 2]
     movements = [candidates_of(file) for file in files]
     network = Network(FEATURES, [[(0, 0)]])
 

@@ -1,8 +1,11 @@
-"""Fits indexer/audio/resources/multipitch.net on synthetic sound. Usage: PYTHONPATH=scripts multipitch.py WORK_FOLDER
+"""Fits indexer/audio/resources/multipitch.net on synthetic sound.
 
-The notes come from Craig Sapp's edition of Bach's chorales, (n)ASAP's training part and MTC-FS-INST (all CC BY-NC-SA), and
-from POP909 from song 301 on (MIT). FluidSynth plays them with FluidR3 and MuseScore General (both MIT). A shorter second
-stage adds tones of random partials. No real recording is used. The first stage stays in WORK_FOLDER for the next run.
+Usage: PYTHONPATH=scripts multipitch.py WORK_FOLDER
+
+The notes come from Craig Sapp's edition of Bach's chorales, (n)ASAP's training part and MTC-FS-INST (all CC BY-NC-
+SA), and from POP909 from song 301 on (MIT). FluidSynth plays them with FluidR3 and MuseScore General (both MIT). A
+shorter second stage adds tones of random partials. No real recording is used. The first stage stays in WORK_FOLDER
+for the next run.
 """
 
 import sys
@@ -43,9 +46,9 @@ def labels_of(players: list[Player]) -> np.ndarray:
     for player in players:
         for note in player.notes:
             begin, end, column = round(note.onset_s / HOP_S), round(note.end_s / HOP_S), note.pitch - LOWEST_PITCH
-            labels[begin:end + 1, column, SOUNDING] = True
-            labels[begin:begin + 2, column, ONSET] = True
-            labels[begin:end + 1, column, LEAD] |= bool(player.leads)
+            labels[begin : end + 1, column, SOUNDING] = True
+            labels[begin : begin + 2, column, ONSET] = True
+            labels[begin : end + 1, column, LEAD] |= bool(player.leads)
     return labels
 
 
@@ -61,7 +64,9 @@ def composer_of(random: np.random.Generator) -> Composer:
 def spectra_of(sounds: list[np.ndarray], rate: int, work: Path, random: np.random.Generator) -> np.ndarray:
     rooms = [in_a_room(sound, rate, random).astype(np.float32) for sound in sounds]
     scipy.io.wavfile.write(work / "wet.wav", rate, np.concatenate([*rooms, np.zeros(10 * rate, np.float32)]))
-    return (1000 * examples("spectrogram", [work / "wet.wav"]).reshape(-1, SEMITONES, 6)[:len(sounds) * FRAMES]).astype(np.float16)
+    return (
+        1000 * examples("spectrogram", [work / "wet.wav"]).reshape(-1, SEMITONES, 6)[: len(sounds) * FRAMES]
+    ).astype(np.float16)
 
 
 def sampled_scenes(work: Path, random: np.random.Generator) -> Scenes:
@@ -69,11 +74,17 @@ def sampled_scenes(work: Path, random: np.random.Generator) -> Scenes:
         composer, spectra, labels = composer_of(random), [], []
         for font in ("fluid", "musescore"):
             scenes = [composer.scene() for _ in range(SCENES_PER_FONT)]
-            events = [(i * SCENE_S + time_s, message) for i, (_, played) in enumerate(scenes) for time_s, message in played]
+            events = [
+                (i * SCENE_S + time_s, message) for i, (_, played) in enumerate(scenes) for time_s, message in played
+            ]
             midi = write_midi(work / "scenes.mid", events + [(len(scenes) * SCENE_S + 10, b"\x80\0\0")])
-            rate, stereo = scipy.io.wavfile.read(render(midi, work / "dry.wav", font, "-R0", "-C0", "-O", "float"), mmap=True)
+            rate, stereo = scipy.io.wavfile.read(
+                render(midi, work / "dry.wav", font, "-R0", "-C0", "-O", "float"), mmap=True
+            )
             length = round(SCENE_S * rate)
-            spectra.append(spectra_of([stereo[i * length:][:length].sum(1) for i in range(len(scenes))], rate, work, random))
+            spectra.append(
+                spectra_of([stereo[i * length :][:length].sum(1) for i in range(len(scenes))], rate, work, random)
+            )
             labels += [labels_of(players) for players, _ in scenes]
         np.savez(work / "scenes.npz", spectra=np.concatenate(spectra), labels=np.concatenate(labels))
     stored = np.load(work / "scenes.npz")
@@ -89,7 +100,9 @@ def additive_scenes(work: Path, random: np.random.Generator) -> Scenes:
 
 def crop(spectra: np.ndarray, labels: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """A passage, transposed and through a random filter: to the network, instruments that no font has."""
-    at, shift = random.integers(len(spectra) // FRAMES) * FRAMES + random.integers(FRAMES - CROP), random.integers(-2, 3)
+    at, shift = random.integers(len(spectra) // FRAMES) * FRAMES + random.integers(FRAMES - CROP), random.integers(
+        -2, 3
+    )
     thirds = np.arange(SEMITONES * 3)
     gain_db = np.zeros(len(thirds))
     for spacing, most_db in ((100, 9), (20, 5), (5, 4)):
@@ -98,10 +111,12 @@ def crop(spectra: np.ndarray, labels: np.ndarray, random: np.random.Generator) -
     if random.random() < 0.15:  # a telephone's band
         gain_db -= 6 * np.maximum(0, thirds - random.integers(240, 290))
     gain = np.tile(10 ** (gain_db.reshape(SEMITONES, 3) / 20), 2).astype(np.float32)
-    magnitudes = np.roll(spectra[at:at + CROP], shift, 1) * gain
-    loudest = max(magnitudes.max(), spectra[at - at % FRAMES:][:FRAMES:32].max() / 4) * 2 ** random.uniform(0, 1.5) + 1e-9
+    magnitudes = np.roll(spectra[at : at + CROP], shift, 1) * gain
+    loudest = (
+        max(magnitudes.max(), spectra[at - at % FRAMES :][:FRAMES:32].max() / 4) * 2 ** random.uniform(0, 1.5) + 1e-9
+    )
     # As in indexer/audio/multipitch.cpp.
-    return np.log1p(magnitudes * np.float32(400 / loudest)) / 3, np.roll(labels[at:at + CROP], shift, 1)
+    return np.log1p(magnitudes * np.float32(400 / loudest)) / 3, np.roll(labels[at : at + CROP], shift, 1)
 
 
 def loss(network: Network, sources: list[Scenes], random: np.random.Generator) -> torch.Tensor:
@@ -112,7 +127,9 @@ def loss(network: Network, sources: list[Scenes], random: np.random.Generator) -
     weights = torch.ones(PITCHES, len(inside), 3) * inside[None, :, None]
     weights[:, :, ONSET] *= 1.5 + 1.5 * truth[:, :, ONSET]
     weights[:, :, LEAD] *= truth[:, :, LEAD_KNOWN]
-    return 30 * torch.nn.functional.binary_cross_entropy_with_logits(network(grid, 3, PITCHES), truth[:, :, :3], weights)
+    return 30 * torch.nn.functional.binary_cross_entropy_with_logits(
+        network(grid, 3, PITCHES), truth[:, :, :3], weights
+    )
 
 
 def main() -> None:

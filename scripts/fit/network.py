@@ -29,7 +29,7 @@ def data_folder() -> Path:
 def examples(kind: str, files: Sequence[Path]) -> np.ndarray:
     """The floats that scripts/fit/examples.cpp writes. Build it first: `ninja -C build examples`."""
     tool = ROOT / "build/scripts/examples"
-    batches = (files[i:i + 1000] for i in range(0, len(files), 1000))
+    batches = (files[i : i + 1000] for i in range(0, len(files), 1000))
     outputs = [subprocess.run([tool, kind, *batch], check=True, stdout=subprocess.PIPE).stdout for batch in batches]
     return np.frombuffer(b"".join(outputs), np.float32)
 
@@ -82,12 +82,15 @@ class Network(torch.nn.Module):
         shapes = [(len(layer), WIDTH if i else inputs, WIDTH) for i, layer in enumerate(self.taps)]
         scales = [1.0] + [0.5] * (len(taps) - 1) + [0.1]
         self.weights = torch.nn.ParameterList(
-            torch.nn.Parameter(torch.randn(shape) * scale / (shape[0] * shape[1]) ** 0.5) for shape, scale in zip(shapes, scales)
+            torch.nn.Parameter(torch.randn(shape) * scale / (shape[0] * shape[1]) ** 0.5)
+            for shape, scale in zip(shapes, scales)
         )
         self.biases = torch.nn.Parameter(torch.zeros(len(self.taps), WIDTH))
 
-    def forward(self, grid: torch.Tensor, outputs: int, columns: int = 1, mask: torch.Tensor | None = None) -> torch.Tensor:
-        """Time taps run from one column's end into the next one's start, so leave a crop's edges out of the loss."""
+    def forward(
+        self, grid: torch.Tensor, outputs: int, columns: int = 1, mask: torch.Tensor | None = None
+    ) -> torch.Tensor:
+        """Time taps run on from one column into the next, so leave a crop's edges out of the loss."""
         steps = grid.shape[1]
         rows = grid.bfloat16().reshape(-1, grid.shape[2])
         for taps, kind, weights, bias in zip(self.taps, self.kinds, self.weights, self.biases):
@@ -120,14 +123,16 @@ class Network(torch.nn.Module):
         with path.open("wb") as file:
             for taps, kind, weights, bias in zip(self.taps, self.kinds, self.weights, self.biases):
                 file.write(struct.pack("<3I", kind, weights.shape[1], len(taps)) + np.array(taps, "<i4").tobytes())
-                file.write(bias.detach().numpy().astype("<f4").tobytes() + weights.detach().numpy().astype("<f4").tobytes())
+                file.write(
+                    bias.detach().numpy().astype("<f4").tobytes() + weights.detach().numpy().astype("<f4").tobytes()
+                )
 
     def load(self, path: Path) -> None:
         values, at = torch.from_numpy(np.fromfile(path, "<f4")), 0
         for layer, weights in enumerate(self.weights):
             at += 3 + 2 * len(weights) + WIDTH
-            self.biases.data[layer] = values[at - WIDTH:at]
-            weights.data = values[at:at + weights.numel()].reshape(weights.shape).clone()
+            self.biases.data[layer] = values[at - WIDTH : at]
+            weights.data = values[at : at + weights.numel()].reshape(weights.shape).clone()
             at += weights.numel()
 
 

@@ -1,7 +1,7 @@
 """Fits indexer/segment/resources/phrases.net.
 
-Data: the phrase marks of MTC-FS-INST 2.0 (Meertens Institute, CC BY-NC-SA), without the tunes that the `phrases` measure
-uses. A twentieth is kept back as a check.
+Data: the phrase marks of MTC-FS-INST 2.0 (Meertens Institute, CC BY-NC-SA), without the tunes that the `phrases`
+measure uses. A twentieth is kept back as a check.
 """
 
 import numpy as np

@@ -43,7 +43,9 @@ class Composer:
     def excerpt(self, style: str, slowest: float, fastest: float, spread_s: float) -> list[list[Note]]:
         """The parts of a random passage, transposed and at a new tempo."""
         notes = self.pieces[style][self.random.integers(len(self.pieces[style]))]
-        start_s, stretch = notes[self.random.integers(len(notes) * 4 // 5 + 1)].onset_s, self.random.uniform(fastest, slowest)
+        start_s, stretch = notes[self.random.integers(len(notes) * 4 // 5 + 1)].onset_s, self.random.uniform(
+            fastest, slowest
+        )
         shift = int(self.random.integers(-5, 6))
         parts: list[list[Note]] = [[] for _ in range(max(note.part for note in notes) + 1)]
         for note in notes:
@@ -77,7 +79,9 @@ class Composer:
         together = self.pick(ENSEMBLES + STRUCK[4:]) if self.random.random() < 0.3 else None
         kept = [i for i in range(len(parts)) if i == 0 or self.random.random() < 0.9]
         programs = [together or self.pick(HIGH if i < 2 else LOW) for i in kept]
-        return [Player(self.line(parts[i]), program, self.random.normal(0, 3), i == 0) for i, program in zip(kept, programs)]
+        return [
+            Player(self.line(parts[i]), program, self.random.normal(0, 3), i == 0) for i, program in zip(kept, programs)
+        ]
 
     def song(self) -> list[Player]:
         melody, *others = self.excerpt("song", 1.2, 0.85, 0.002)
@@ -85,17 +89,24 @@ class Composer:
             program = self.pick(PIANOS)
             return [Player(melody, program, 0, True), *(Player(self.pedalled(part), program) for part in others)]
         lead = Player(self.line(melody), self.pick(HIGH + LOW + STRUCK[5:]), self.random.normal(1, 3), True)
-        return [lead, *(Player(self.pedalled(part), self.pick(STRUCK + (48,)), self.random.normal(-1, 3)) for part in others)]
+        return [
+            lead,
+            *(Player(self.pedalled(part), self.pick(STRUCK + (48,)), self.random.normal(-1, 3)) for part in others),
+        ]
 
     def keyboard(self) -> list[Player]:
-        notes = sorted((note for part in self.excerpt("keyboard", 1.6, 1.0, 0.002) for note in part), key=lambda n: n.onset_s)
+        notes = sorted(
+            (note for part in self.excerpt("keyboard", 1.6, 1.0, 0.002) for note in part), key=lambda n: n.onset_s
+        )
         return [Player(self.pedalled(notes), self.pick(PIANOS + STRUCK), 3, None)]
 
     def solo(self) -> list[Player]:
         notes = self.line(self.excerpt("tune", 1.3, 0.6, 0.01)[0])
         shift = self.pick((-24, -12, -12, 0, 0, 12))
         program = self.pick(STRUCK[4:] + (LOW if shift < 0 else HIGH) * 2)
-        return [Player([replace(note, pitch=min(104, max(28, note.pitch + shift))) for note in notes], program, 0, True)]
+        return [
+            Player([replace(note, pitch=min(104, max(28, note.pitch + shift))) for note in notes], program, 0, True)
+        ]
 
     def scene(self) -> tuple[list[Player], list[Event]]:
         style = self.pick([0] * 7 + [1] * 7 + [2] * 4 + [3] * 2)
@@ -103,7 +114,10 @@ class Composer:
         events = [event for channel, player in enumerate(players) for event in self.playing(player, channel)]
         if style == 1 and self.random.random() < 0.25:
             step_s, level = self.random.uniform(0.15, 0.35), self.random.uniform(40, 100)
-            hits = [Note(t, 0.1, self.pick((36, 36, 38, 42, 42, 42, 46, 51)), int(level)) for t in np.arange(0.1, 5.5, step_s)]
+            hits = [
+                Note(t, 0.1, self.pick((36, 36, 38, 42, 42, 42, 46, 51)), int(level))
+                for t in np.arange(0.1, 5.5, step_s)
+            ]
             events += note_events(hits, DRUM_CHANNEL)
         return players, events
 
@@ -120,10 +134,15 @@ class Composer:
             held = (times >= note.onset_s - 0.02) & (times < note.end_s + 0.02)
             age = np.maximum(0, times[held] - note.onset_s)
             vibrato = depth * np.minimum(1, age * 4) * np.sin(2 * np.pi * self.random.uniform(4.5, 7) * age)
-            cents[held] = self.random.normal(0, 11) + vibrato + self.random.normal(-scoop / 2, scoop / 2) * np.exp(-age / 0.05)
+            cents[held] = (
+                self.random.normal(0, 11) + vibrato + self.random.normal(-scoop / 2, scoop / 2) * np.exp(-age / 0.05)
+            )
             swell[held] = self.random.uniform(-12, 22) * np.sin(np.pi * np.minimum(1, age / note.duration_s))
         for time_s, bend, level in zip(times, np.clip(8192 + cents * 40.96, 0, 16383).astype(int), 104 + swell):
-            events += [(time_s, bytes([0xE0 | channel, bend & 127, bend >> 7])), (time_s, bytes([0xB0 | channel, 11, int(level)]))]
+            events += [
+                (time_s, bytes([0xE0 | channel, bend & 127, bend >> 7])),
+                (time_s, bytes([0xB0 | channel, 11, int(level)])),
+            ]
         return events + note_events(player.notes, channel)
 
 
@@ -134,13 +153,21 @@ def synthesised(players: Sequence[Player], rate: int, random: np.random.Generato
         numbers = np.arange(1, random.choice((1, 2, 3, 3, 4, 5, 6, 8, 12, 20)) + 1)
         levels = numbers ** -random.uniform(0.3, 2) * 10 ** (random.normal(0, random.uniform(0, 6), len(numbers)) / 20)
         tables = np.cumsum(levels[:, None] * np.sin(numbers[:, None] * cycle), 0) / np.linalg.norm(levels)
-        attack_s, decay, vibrato = random.uniform(0.003, 0.06), random.choice((0, 0, 1, 3)), random.choice((0, 0, 0.01, 0.03))
+        attack_s, decay, vibrato = (
+            random.uniform(0.003, 0.06),
+            random.choice((0, 0, 1, 3)),
+            random.choice((0, 0, 0.01, 0.03)),
+        )
         for note in player.notes:
-            age, hertz = np.arange(int((note.duration_s + 0.02) * rate)) / rate, 440 * 2 ** ((note.pitch + random.normal(0, 0.05) - 69) / 12)
+            age, hertz = np.arange(int((note.duration_s + 0.02) * rate)) / rate, 440 * 2 ** (
+                (note.pitch + random.normal(0, 0.05) - 69) / 12
+            )
             cycles = hertz * (age + vibrato / 36 * np.sin(36 * age)) + random.random()
             tone = tables[min(len(numbers), int(rate / 2 / hertz)) - 1][(2048 * cycles).astype(int) % 2048]
             level = np.minimum(1, np.minimum(age / attack_s, age[::-1] / 0.02)) * np.exp(-decay * age)
-            sound[int(note.onset_s * rate):][:len(age)] += 0.03 * 10 ** (player.gain_db / 20) * (note.velocity / 90) ** 2 * level * tone
+            sound[int(note.onset_s * rate) :][: len(age)] += (
+                0.03 * 10 ** (player.gain_db / 20) * (note.velocity / 90) ** 2 * level * tone
+            )
     return sound
 
 
@@ -151,6 +178,6 @@ def in_a_room(sound: np.ndarray, rate: int, random: np.random.Generator) -> np.n
         echo = random.normal(size=rate) * 10 ** (-3 * age / random.uniform(0.15, 1.6))
         echo *= 10 ** (random.uniform(-18, 0) / 20) / np.linalg.norm(echo)
         echo[0] = 1
-        sound = scipy.signal.fftconvolve(sound, echo)[:len(sound)]
+        sound = scipy.signal.fftconvolve(sound, echo)[: len(sound)]
     noise = scipy.signal.lfilter([1], [1, -random.uniform(0.3, 0.99)], random.normal(size=len(sound)))
     return sound + noise / noise.std() * (sound.std() + 1e-5) * 10 ** (-random.uniform(12, 70) / 20)

@@ -26,7 +26,11 @@ def read_tsv(path: Path) -> list[dict[str, str]]:
 
 def labelled(file: Path) -> list[Played]:
     rows = read_tsv(file.with_suffix(".notes.tsv"))
-    ids = {(round(100 * float(row["onset_s"])) + near, int(row["pitch"])): row["score_ids"] for row in rows for near in (-1, 0, 1)}
+    ids = {
+        (round(100 * float(row["onset_s"])) + near, int(row["pitch"])): row["score_ids"]
+        for row in rows
+        for near in (-1, 0, 1)
+    }
     return [
         Played(**vars(note), ids=frozenset(ids.get((round(100 * note.onset_s), note.pitch), "").split(",")) - {""})
         for note in read_notes(BINARY, file)
@@ -43,7 +47,9 @@ def slip(note: Played, chance: random.Random) -> Played:
 
 def added(notes: list[Played], chance: random.Random) -> list[Played]:
     spare = chance.sample(notes, len(notes) // 20)
-    return notes + [replace(slip(note, chance), onset_s=note.onset_s + chance.uniform(0, 0.2), duration_s=0.05) for note in spare]
+    return notes + [
+        replace(slip(note, chance), onset_s=note.onset_s + chance.uniform(0, 0.2), duration_s=0.05) for note in spare
+    ]
 
 
 def wrong(notes: list[Played], chance: random.Random) -> list[Played]:
@@ -66,22 +72,34 @@ def restarted(notes: list[Played], chance: random.Random) -> list[Played]:
 
 
 def excerpt(notes: list[Played], chance: random.Random) -> list[Played]:
-    return notes[chance.randrange(len(notes) // 2):][:len(notes) // 4]
+    return notes[chance.randrange(len(notes) // 2) :][: len(notes) // 4]
 
 
 def faults(data: Path, scratch: Path) -> None:
     """F on piano/test, with the performances spoilt."""
-    spoilers: list[Callable[[list[Played], random.Random], list[Played]]] = [dropped, added, wrong, skipped, restarted, excerpt]
+    spoilers: list[Callable[[list[Played], random.Random], list[Played]]] = [
+        dropped,
+        added,
+        wrong,
+        skipped,
+        restarted,
+        excerpt,
+    ]
     scores: dict[str, list[float]] = {}
     for file in sorted(data.glob("piano/test/*/*.mid")):
         clean, chance = labelled(file), random.Random(1)
         takes = {"clean": clean} | {spoil.__name__: spoil(clean, chance) for spoil in spoilers}
         files = [write_midi(scratch / f"{name}.mid", note_events(notes)) for name, notes in takes.items()]
-        results = {Path(answer["source"]).stem: answer["matches"] for answer in answers(BINARY, "align", file.parent / "score.musicxml", *files)}
+        results = {
+            Path(answer["source"]).stem: answer["matches"]
+            for answer in answers(BINARY, "align", file.parent / "score.musicxml", *files)
+        }
         for name, notes in takes.items():
             true = {(round(1000 * note.onset_s), note.pitch): note.ids for note in notes if note.ids}
             found = results.get(name, [])
-            right = sum(match["score_id"] in true.get((round(1000 * match["onset_s"]), match["pitch"]), ()) for match in found)
+            right = sum(
+                match["score_id"] in true.get((round(1000 * match["onset_s"]), match["pitch"]), ()) for match in found
+            )
             scores.setdefault(name, []).append(2 * right / (len(found) + len(true)))
     print("faults:", *(f"{name}={fmean(values):.3f}" for name, values in scores.items()))
 
@@ -92,9 +110,14 @@ def strangers(data: Path, scratch: Path) -> None:
     others = [files[(i + 3) % len(files)].parent / "score.musicxml" for i in range(len(files))]
     refused = fmean(not answers(BINARY, "align", other, file) for other, file in zip(others, files))
     database = scratch / "scores.db"
-    subprocess.run([BINARY, "index", "--db", database, *data.glob("piano/*/*/score.musicxml")], check=True, capture_output=True)
+    subprocess.run(
+        [BINARY, "index", "--db", database, *data.glob("piano/*/*/score.musicxml")], check=True, capture_output=True
+    )
     found = fmean(
-        any(Path(answer["score"]).parent.name.removesuffix("_no_repeat") == file.parent.name.removesuffix("_no_repeat") for answer in said)
+        any(
+            Path(answer["score"]).parent.name.removesuffix("_no_repeat") == file.parent.name.removesuffix("_no_repeat")
+            for answer in said
+        )
         for file in files
         for said in [answers(BINARY, "align", "--db", database, file)]
     )
@@ -113,15 +136,24 @@ def tempo(_: Path, scratch: Path) -> None:
                 beat_s *= chance.uniform(1.15, 1.3) ** chance.choice((-1, 1))
             beats_s.append(beats_s[-1] + beat_s * chance.gauss(1, 0.04))
         onsets_s = np.interp([2 * note.onset_s for note in notes], range(len(beats_s)), beats_s)
-        played = [replace(note, onset_s=time_s + chance.gauss(0, 0.02), duration_s=0.1) for note, time_s in zip(notes, onsets_s)]
-        files = [write_midi(scratch / name, note_events(content)) for name, content in (("score.mid", notes), ("played.mid", played))]
+        played = [
+            replace(note, onset_s=time_s + chance.gauss(0, 0.02), duration_s=0.1)
+            for note, time_s in zip(notes, onsets_s)
+        ]
+        files = [
+            write_midi(scratch / name, note_events(content))
+            for name, content in (("score.mid", notes), ("played.mid", played))
+        ]
         found = [segment["start"] / 4 for segment in answers(BINARY, "align", *files)[0]["tempo"][1:]]
         placed += [any(abs(bar - change) <= 1 for bar in found) for change in changes]
         if changes:
             spurious.append(sum(all(abs(bar - change) > 1 for change in changes) for bar in found))
         else:
             unsteady.append(bool(found))
-    print(f"tempo: placed={fmean(placed):.3f} spurious_each={fmean(spurious):.2f} steady_with_a_change={fmean(unsteady):.3f}")
+    print(
+        f"tempo: placed={fmean(placed):.3f} spurious_each={fmean(spurious):.2f}",
+        f"steady_with_a_change={fmean(unsteady):.3f}",
+    )
 
 
 def sing(pitches: list[float], edges_s: list[float], chance: random.Random) -> np.ndarray:
@@ -139,15 +171,22 @@ def intonation(_: Path, scratch: Path) -> None:
     """Synthetic singing of a chromatic line, each note out of tune by a known amount, and drifting by 30 cents."""
     chance = random.Random(3)
     names = "=C ^C _D =D ^D _E =E =F ^F _G =G ^G _A =A ^A _B =B".split()
-    steps = {12: [0, 1, 1, 2, 3, 3, 4, 5, 6, 6, 7, 8, 8, 9, 10, 10, 11], 19: [0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17]}
+    steps = {
+        12: [0, 1, 1, 2, 3, 3, 4, 5, 6, 6, 7, 8, 8, 9, 10, 10, 11],
+        19: [0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17],
+    }
     for divisions, step_of in steps.items():
         errors, boundaries, matched = [], [], 0
         for _case in range(10):
             line = [8]
             while len(line) < 32:
-                line.append(chance.choice([i for i in range(17) if abs(i - line[-1]) < 7 and step_of[i] != step_of[line[-1]]]))
+                line.append(
+                    chance.choice([i for i in range(17) if abs(i - line[-1]) < 7 and step_of[i] != step_of[line[-1]]])
+                )
             lengths = [chance.choice((1, 1, 2)) for _note in line]
-            (scratch / "line.abc").write_text("X:1\nL:1/4\nK:C\n" + " ".join(f"{names[i]}{n}" for i, n in zip(line, lengths)) + "\n")
+            (scratch / "line.abc").write_text(
+                "X:1\nL:1/4\nK:C\n" + " ".join(f"{names[i]}{n}" for i, n in zip(line, lengths)) + "\n"
+            )
             cents = [chance.gauss(0, 8) - i for i in range(len(line))]
             edges_s = [0.3 + 0.5 * sum(lengths[:i]) for i in range(len(line) + 1)]
             pitches = [69 + 12 * (step_of[i] - step_of[13]) / divisions + off / 100 for i, off in zip(line, cents)]
@@ -156,22 +195,36 @@ def intonation(_: Path, scratch: Path) -> None:
                 for match in answer["matches"]:
                     i = int(np.argmin([abs(sum(lengths[:i]) - match["position"]) for i in range(len(line))]))
                     errors.append(abs(match["cents"] - cents[i]))
-                    boundaries += [abs(match["onset_s"] - edges_s[i]), abs(match["onset_s"] + match["duration_s"] - edges_s[i + 1])]
+                    boundaries += [
+                        abs(match["onset_s"] - edges_s[i]),
+                        abs(match["onset_s"] + match["duration_s"] - edges_s[i + 1]),
+                    ]
                     matched += 1
-        print(f"{divisions} tones: cents={median(errors):.1f} boundary_ms={1000 * fmean(boundaries):.0f} matched={matched / 320:.3f}")
+        print(
+            f"{divisions} tones: cents={median(errors):.1f}",
+            f"boundary_ms={1000 * fmean(boundaries):.0f} matched={matched / 320:.3f}",
+        )
 
 
 def solo(data: Path, scratch: Path) -> None:
     """Real recordings against their marked notes, which serve as the score."""
     onsets, ends, count = [], [], 0
     for file in sorted(data.glob("audio/solo/*.flac")):
-        notes = [Note(float(row["onset_s"]), float(row["duration_s"]), int(row["pitch"])) for row in read_tsv(file.with_suffix(".tsv"))]
+        notes = [
+            Note(float(row["onset_s"]), float(row["duration_s"]), int(row["pitch"]))
+            for row in read_tsv(file.with_suffix(".tsv"))
+        ]
         count += len(notes)
-        for match in answers(BINARY, "align", write_midi(scratch / "score.mid", note_events(notes)), file)[0]["matches"]:
+        for match in answers(BINARY, "align", write_midi(scratch / "score.mid", note_events(notes)), file)[0][
+            "matches"
+        ]:
             note = min(notes, key=lambda note: abs(2 * note.onset_s - match["position"]))
             onsets.append(abs(match["onset_s"] - note.onset_s))
             ends.append(abs(match["onset_s"] + match["duration_s"] - note.end_s))
-    print(f"solo: onset_ms={1000 * fmean(onsets):.0f} end_ms={1000 * fmean(ends):.0f} matched={len(onsets) / count:.3f}")
+    print(
+        f"solo: onset_ms={1000 * fmean(onsets):.0f} end_ms={1000 * fmean(ends):.0f}",
+        f"matched={len(onsets) / count:.3f}",
+    )
 
 
 if __name__ == "__main__":

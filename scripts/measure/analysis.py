@@ -21,7 +21,9 @@ def fugues(data: Path, scratch: Path) -> None:
     shares = []
     for score in sorted(data.glob("piano/train/Bach-Fugue*/score.musicxml")):
         written = [note for note in answers(BINARY, "notes", score)[0]["notes"] if not note.get("grace")]
-        file = merged([Note(note["onset_s"], note["duration_s"], note["pitch"]) for note in written], scratch / "fugue.mid")
+        file = merged(
+            [Note(note["onset_s"], note["duration_s"], note["pitch"]) for note in written], scratch / "fugue.mid"
+        )
         true, found = links(written), links(answers(BINARY, "notes", file, "--voices", "melodic")[0]["notes"])
         shares.append(len(true & found) / len(true))
     print(f"fugues: written links found={fmean(shares):.3f} cases={len(shares)}")
@@ -49,11 +51,15 @@ def hidden_lines(data: Path, scratch: Path) -> None:
             notes, part = read_notes(BINARY, file), chance.choice(parts)
             merged(notes, folder / f"{file.stem}.mid")
             line = [note for note in notes if note.part == part]
-            queries.append(merged(line[chance.randrange(len(line) - 16):][:16], scratch / f"{file.stem}.mid"))
+            queries.append(merged(line[chance.randrange(len(line) - 16) :][:16], scratch / f"{file.stem}.mid"))
         database = scratch / f"{name}.db"
-        subprocess.run([BINARY, "index", "--db", database, folder, data / "collections/others"], check=True, capture_output=True)
+        subprocess.run(
+            [BINARY, "index", "--db", database, folder, data / "collections/others"], check=True, capture_output=True
+        )
         results = answers(BINARY, "search", "--db", database, "--top", 1, *queries)
-        first = sum(Path(hit["source"]).stem == Path(result["query"]).stem for result in results for hit in result["hits"])
+        first = sum(
+            Path(hit["source"]).stem == Path(result["query"]).stem for result in results for hit in result["hits"]
+        )
         print(f"{name} in one track: first={first / len(queries):.3f} cases={len(queries)}")
 
 
@@ -61,7 +67,9 @@ def seeds(data: Path, _: Path) -> None:
     """An alignment of the full table (E <= 0.01) is found if a seeded one runs with it for half its length."""
     cells, recalls = [], []
     for file in sorted(data.glob("repeats/themes/*.mid")):
-        seeded, full = (answers(BINARY, "repeats", file, "--alignments", *flag)[0] for flag in ([], ["--exhaustive"]))
+        seeded, full = (
+            answers(BINARY, "repeats", file, "--alignments", *flag.split())[0] for flag in ("", "--exhaustive")
+        )
         cells.append(seeded["cells"] / seeded["table_cells"])
         wanted = [alignment for alignment in full["alignments"] if alignment["log10_evalue"] <= -2]
         recalls.append(fmean(any(follows(one, other) for other in seeded["alignments"]) for one in wanted))
@@ -71,7 +79,8 @@ def seeds(data: Path, _: Path) -> None:
 def follows(one: dict[str, Any], other: dict[str, Any]) -> bool:
     (first, *_, last), (other_first, *_, other_last) = one["times_s"], other["times_s"]
     return one["whole_texture"] == other["whole_texture"] and all(
-        min(last[side], other_last[side]) - max(first[side], other_first[side]) >= (last[side] - first[side]) / 2 for side in (0, 1)
+        min(last[side], other_last[side]) - max(first[side], other_first[side]) >= (last[side] - first[side]) / 2
+        for side in (0, 1)
     )
 
 

@@ -1,4 +1,7 @@
-"""The figures of docs/recordings.md that the yardstick does not give. Usage: PYTHONPATH=scripts recordings.py [CHECK...]"""
+"""The figures of docs/recordings.md that the yardstick does not give.
+
+Usage: PYTHONPATH=scripts recordings.py [CHECK...]
+"""
 
 import csv
 import random
@@ -6,7 +9,6 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
-from statistics import fmean
 
 import mir_eval.transcription
 import numpy as np
@@ -23,7 +25,9 @@ def indexed(scratch: Path, *paths: Path) -> Path:
 def share_found(database: Path, wanted: dict[Path, set[str]], top: int, *options: str) -> float:
     """Of the queries that have one of their wanted pieces, by file name, among the best hits."""
     results = answers(BINARY, "search", "--db", database, "--top", top, "--evalue", "inf", *options, *wanted)
-    return sum(any(Path(hit["source"]).stem in wanted[Path(one["query"])] for hit in one["hits"]) for one in results) / len(wanted)
+    return sum(
+        any(Path(hit["source"]).stem in wanted[Path(one["query"])] for hit in one["hits"]) for one in results
+    ) / len(wanted)
 
 
 def convert(*words: object) -> None:
@@ -38,29 +42,38 @@ def truth_of(folder: Path) -> dict[Path, set[str]]:
 def with_pink_noise(file: Path, copy: Path) -> Path:
     rate, stored = scipy.io.wavfile.read(file)
     sound, hertz = stored - stored.mean(), np.fft.rfftfreq(len(stored), 1 / rate)
-    noise = np.fft.irfft(np.fft.rfft(np.random.default_rng(1).normal(size=len(sound))) * (hertz > 20) / np.sqrt(hertz + 1), len(sound))
+    noise = np.fft.irfft(
+        np.fft.rfft(np.random.default_rng(1).normal(size=len(sound))) * (hertz > 20) / np.sqrt(hertz + 1), len(sound)
+    )
     sound += noise / noise.std() * sound.std() * 10 ** (-15 / 20)
     return write_sound(copy, sound / abs(sound).max(), rate)
 
 
 def rooms(data: Path, scratch: Path) -> None:
     """hum-audio as it is, with pink noise at 15 dB, and through 32 kbit/s MP3."""
-    database, clean = indexed(scratch, data / "collections/hum-songs", data / "collections/others"), truth_of(data / "search/hum-audio")
+    database, clean = indexed(scratch, data / "collections/hum-songs", data / "collections/others"), truth_of(
+        data / "search/hum-audio"
+    )
     noisy = {with_pink_noise(file, scratch / file.name): songs for file, songs in clean.items()}
     compressed = {scratch / f"{file.stem}.mp3": songs for file, songs in clean.items()}
     pairs = list(zip(clean, compressed))
-    for batch in (pairs[i:i + 50] for i in range(0, len(pairs), 50)):
+    for batch in (pairs[i : i + 50] for i in range(0, len(pairs), 50)):
         outputs = [word for i, (_, copy) in enumerate(batch) for word in ("-map", i, "-b:a", "32k", copy)]
         convert(*(word for file, _ in batch for word in ("-i", file)), *outputs)
     versions = {"clean": clean, "noise": noisy, "mp3": compressed}
-    print("hum-audio top10:", *(f"{name}={share_found(database, queries, 10, '--as', 'hum'):.3f}" for name, queries in versions.items()))
+    print(
+        "hum-audio top10:",
+        *(f"{name}={share_found(database, queries, 10, '--as', 'hum'):.3f}" for name, queries in versions.items()),
+    )
 
 
 def guess(data: Path, scratch: Path) -> None:
     database = indexed(scratch, data / "collections/hum-songs")
     for kind in ("hum", "tap"):
         queries = truth_of(data / f"search/{kind}-audio")
-        right = sum(answer["as"] == kind for answer in answers(BINARY, "search", "--db", database, "--top", 1, *queries))
+        right = sum(
+            answer["as"] == kind for answer in answers(BINARY, "search", "--db", database, "--top", 1, *queries)
+        )
         print(f"{kind}-audio: guessed={right / len(queries):.3f} cases={len(queries)}")
 
 
@@ -84,7 +97,7 @@ def pop(data: Path, scratch: Path) -> None:
         render(file, songs / f"{file.stem}.wav", "tim")
         melody = [note for note in read_notes(BINARY, file) if note.part == 0]
         for i in range(3):
-            query = note_events(melody[chance.randrange(len(melody) - 16):][:16])
+            query = note_events(melody[chance.randrange(len(melody) - 16) :][:16])
             wanted[write_midi(scratch / f"{file.stem}-{i}.mid", query)] = {file.stem}
     database = indexed(scratch, songs, data / "collections/others")
     print(f"pop melody in rendered songs: top10={share_found(database, wanted, 10):.3f} cases={len(wanted)}")
@@ -92,16 +105,30 @@ def pop(data: Path, scratch: Path) -> None:
 
 def scores_of(true: list[Note], found: list[Note]) -> tuple[float, float]:
     """F of frames of 10 ms, and of onsets within 100 ms."""
-    want, got = ({(frame, n.pitch) for n in notes for frame in range(round(100 * n.onset_s), round(100 * n.end_s))} for notes in (true, found))
-    spans = [(np.array([(n.onset_s, n.end_s) for n in notes]), np.array([2 ** (n.pitch / 12) for n in notes])) for notes in (true, found)]
+    want, got = (
+        {(frame, n.pitch) for n in notes for frame in range(round(100 * n.onset_s), round(100 * n.end_s))}
+        for notes in (true, found)
+    )
+    spans = [
+        (np.array([(n.onset_s, n.end_s) for n in notes]), np.array([2 ** (n.pitch / 12) for n in notes]))
+        for notes in (true, found)
+    ]
     matches = mir_eval.transcription.match_notes(*spans[0], *spans[1], onset_tolerance=0.1, offset_ratio=None)
     return 2 * len(want & got) / (len(want) + len(got)), 2 * len(matches) / (len(true) + len(found))
 
 
 def instruments(data: Path, scratch: Path) -> None:
     """Half a minute each of six pieces, in a sound font that the fit has not heard, with the polyphony not given."""
-    chorales, pianos = sorted(data.glob("collections/chorales/*.krn"))[::62], sorted(data.glob("piano/test/*/*.mid"))[::5]
-    for name, program, files in (("piano", 0, pianos), ("guitar", 24, chorales), ("choir", 52, chorales), ("strings", 48, chorales)):
+    chorales, pianos = (
+        sorted(data.glob("collections/chorales/*.krn"))[::62],
+        sorted(data.glob("piano/test/*/*.mid"))[::5],
+    )
+    for name, program, files in (
+        ("piano", 0, pianos),
+        ("guitar", 24, chorales),
+        ("choir", 52, chorales),
+        ("strings", 48, chorales),
+    ):
         figures = []
         for file in files:
             distinct = {(note.onset_s, note.pitch): note for note in read_notes(BINARY, file) if note.onset_s < 30}

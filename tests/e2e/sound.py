@@ -26,12 +26,21 @@ def wav(samples, rate=8000, channels=1, bits=16, floats=False, extensible=False,
     elif bits == 8:
         data = bytes(128 + round(127 * sample) for sample in samples)
     else:
-        data = b"".join(round(sample * (2 ** (bits - 1) - 1)).to_bytes(bits // 8, "little", signed=True) for sample in samples)
+        data = b"".join(
+            round(sample * (2 ** (bits - 1) - 1)).to_bytes(bits // 8, "little", signed=True) for sample in samples
+        )
     kind, block = 3 if floats else 1, channels * bits // 8
     form = struct.pack("<HHIIHH", 0xFFFE if extensible else kind, channels, rate, rate * block, block, bits)
     if extensible:
         form += struct.pack("<HHIH", 22, bits, 4, kind) + bytes.fromhex("000000001000800000aa00389b71")
-    body = b"WAVE" + before + chunk(b"fmt ", form) + b"data" + struct.pack("<I", len(data) if size is None else size) + data
+    body = (
+        b"WAVE"
+        + before
+        + chunk(b"fmt ", form)
+        + b"data"
+        + struct.pack("<I", len(data) if size is None else size)
+        + data
+    )
     return b"RIFF" + struct.pack("<I", len(body) if size is None else size) + body
 
 

@@ -56,24 +56,41 @@ class AlignTest(CommandTest):
         text = self.call("align", self.score, self.take).stdout
         self.assertIn("1 wrong, 1 missed, 0 extra", text)
         self.assertRegex(text, r"11 +1 +Bb5 for B5")
-        rows = [line.split("\t") for line in self.call("align", self.score, self.take, "--format", "tsv").stdout.splitlines()]
+        rows = [
+            line.split("\t")
+            for line in self.call("align", self.score, self.take, "--format", "tsv").stdout.splitlines()
+        ]
         self.assertEqual({len(row) for row in rows}, {16})
 
     def test_performances_are_set_side_by_side_and_a_bad_one_costs_only_itself(self):
-        done = self.call("align", self.score, self.take, "missing.mid", self.write("short.abc", HEADER + A + B), "-o", "takes.svg", status=1)
+        done = self.call(
+            "align",
+            self.score,
+            self.take,
+            "missing.mid",
+            self.write("short.abc", HEADER + A + B),
+            "-o",
+            "takes.svg",
+            status=1,
+        )
         self.assertIn("missing.mid", done.stderr)
         self.assertRegex(done.stdout, r"Performance +Matched.*\n.*take.abc.*\n.*short.abc")
         ElementTree.parse(self.folder / "takes.svg")
 
     def test_the_score_is_found_in_a_database(self):
-        self.call("index", "--db", "scores.db", self.score, self.write("other.abc", HEADER + "CDEF GABc|cBAG FEDC|" * 4))
+        self.call(
+            "index", "--db", "scores.db", self.score, self.write("other.abc", HEADER + "CDEF GABc|cBAG FEDC|" * 4)
+        )
         self.assertEqual(self.json("align", "--db", "scores.db", self.take)[0]["score"], str(self.score))
 
     def test_a_match_file_has_each_note_once(self):
         answer = self.json("align", self.score, self.take, "-o", "take.match")[0]
         lines = (self.folder / "take.match").read_text().splitlines()
         written = [line for line in lines if line.startswith("snote(")]
-        self.assertRegex(written[0], r"^snote\([^,]+,\[C,n\],4,1:1,0,1/4,0.0000,1.0000,\[v1,staff1\]\)-note\(p0,60,0,\d+,\d+,0,0\)\.$")
+        self.assertRegex(
+            written[0],
+            r"^snote\([^,]+,\[C,n\],4,1:1,0,1/4,0.0000,1.0000,\[v1,staff1\]\)-note\(p0,60,0,\d+,\d+,0,0\)\.$",
+        )
         self.assertEqual(len({line.split(",")[0] for line in written}), len(answer["matches"]) + 2)
         self.assertEqual(sum(line.startswith("insertion-note(") for line in lines), 1)
 
@@ -84,7 +101,9 @@ class AlignTest(CommandTest):
         for key in ("matches", "wrong", "missed", "extra", "tempo", "summary"):
             self.assertEqual(again[1][key], first[1][key])
         text = (self.folder / "takes.pml").read_text()
-        self.write("edited.pml", re.sub(r"<pml:align [^>]*>(?=</pml:event>\n.*take1-5\b)", "", text).replace("pml:", ""))
+        self.write(
+            "edited.pml", re.sub(r"<pml:align [^>]*>(?=</pml:event>\n.*take1-5\b)", "", text).replace("pml:", "")
+        )
         edited = self.json("align", "edited.pml")[0]
         self.assertEqual((len(edited["missed"]), len(edited["extra"])), (2, 1))
         self.write("bad.pml", text.replace('<pml:align note="', '<pml:align note="no', 1))
@@ -93,7 +112,9 @@ class AlignTest(CommandTest):
     def test_intonation_follows_a_drifting_singer(self):
         pitches = [60, 62, 64, 60, 67, 65, 64, 62] * 3
         sung = tuple(pitch - 0.03 * i + (0.3 if i == 12 else 0) for i, pitch in enumerate(pitches))
-        matches = self.json("align", self.write("song.abc", HEADER + "CDEC GFED|" * 3), self.write("take.wav", wav(tones(sung))))[0]["matches"]
+        matches = self.json(
+            "align", self.write("song.abc", HEADER + "CDEC GFED|" * 3), self.write("take.wav", wav(tones(sung)))
+        )[0]["matches"]
         self.assertEqual(len(matches), 24)
         self.assertAlmostEqual(matches[23]["cents"], -69, delta=4)
         self.assertAlmostEqual(matches[12]["cents"] - matches[12]["drift_cents"], 30, delta=6)

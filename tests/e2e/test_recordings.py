@@ -56,7 +56,9 @@ class RecordingsTest(CommandTest):
 
     def test_a_playlist_does_not_open_another_file(self):
         self.write("other.wav", wav(tones()))
-        self.assertEqual(self.call("notes", self.write("list.wav", "ffconcat version 1.0\nfile other.wav\n"), status=1).stdout, "")
+        self.assertEqual(
+            self.call("notes", self.write("list.wav", "ffconcat version 1.0\nfile other.wav\n"), status=1).stdout, ""
+        )
 
     def test_silence_and_noise_hold_no_melody(self):
         chance = random.Random(1)
@@ -65,7 +67,10 @@ class RecordingsTest(CommandTest):
 
     def test_lengths_past_the_limits_are_refused_from_the_header(self):
         self.call("index", "--db", "tunes.db", self.write("tune.wav", wav(tones())))
-        for seconds, words, limit in ((700, ["search", "--db", "tunes.db"], "10 minutes"), (15000, ["notes"], "240 minutes")):
+        for seconds, words, limit in (
+            (700, ["search", "--db", "tunes.db"], "10 minutes"),
+            (15000, ["notes"], "240 minutes"),
+        ):
             with self.write("long.wav", wav([], bits=8, size=0)).open("r+b") as file:
                 file.truncate(8000 * seconds)
             self.assertIn(limit, self.call(*words, "long.wav", status=1).stderr)
@@ -74,7 +79,9 @@ class RecordingsTest(CommandTest):
         times = [0.2, 0.6, 0.8, 1.0, 1.6, 2.0, 2.2]
         chance, samples = random.Random(1), [0.0] * 24000
         for time_s in times:
-            samples[int(8000 * time_s):int(8000 * time_s) + 200] = [chance.uniform(-1, 1) * 0.98**i for i in range(200)]
+            samples[int(8000 * time_s) : int(8000 * time_s) + 200] = [
+                chance.uniform(-1, 1) * 0.98**i for i in range(200)
+            ]
         answer = self.json("notes", self.write("taps.wav", wav(samples)))[0]
         self.assertTrue(answer["parts"][0]["percussion"])
         self.assertEqual([round(note["onset_s"], 1) for note in answer["notes"]], times)
@@ -84,5 +91,7 @@ class RecordingsTest(CommandTest):
         duet = [(high + low) / 2 for high, low in zip(tones(tuple(TUNE), each_s=0.6), tones(tuple(bass), each_s=0.6))]
         file = self.write("duet.wav", wav(duet))
         notes = self.json("notes", file, "--voices", "melodic", "--threads", 1)[0]["notes"]
-        self.assertEqual([[note["pitch"] for note in notes if note["voice"] == voice] for voice in (1, 2)], [TUNE, bass])
+        self.assertEqual(
+            [[note["pitch"] for note in notes if note["voice"] == voice] for voice in (1, 2)], [TUNE, bass]
+        )
         self.assertEqual(self.json("notes", file, "--voices", "melodic", "--threads", 4)[0]["notes"], notes)
