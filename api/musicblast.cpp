@@ -26,8 +26,10 @@ struct Collection::State {
   std::vector<SearchHit> search(const query::Question& question, const SearchSettings& settings) {
     std::vector<SearchHit> hits;
     if (settings.top == 0) return hits;
-    for (const query::Hit& hit : searcher.search(question, {{.top = settings.top, .iterations = settings.iterations}, settings.evalue}).hits) {
-      hits.push_back({hit.piece.source, hit.piece.title, hit.best.part, hit.best.start_s, hit.best.end_s, hit.best.score, hit.best.evalue});
+    for (const query::Hit& hit :
+         searcher.search(question, {{.top = settings.top, .iterations = settings.iterations}, settings.evalue}).hits) {
+      hits.push_back({hit.piece.source, hit.piece.title, hit.best.part, hit.best.start_s, hit.best.end_s,
+                      hit.best.score, hit.best.evalue});
     }
     return hits;
   }
@@ -42,14 +44,16 @@ std::vector<SearchHit> Collection::search_file(const fs::path& query, const Sear
 }
 
 std::vector<SearchHit> Collection::search_notes(std::string_view notes, const SearchSettings& settings) const {
-  return state_->search(query::question_from_text(query::Typed::notes, notes, {.from_start = settings.from_start}), settings);
+  return state_->search(query::question_from_text(query::Typed::notes, notes, {.from_start = settings.from_start}),
+                        settings);
 }
 
 std::vector<SoundingNote> notes_of_file(const fs::path& file) {
   const corpora::Reading reading = indexer::load(file);
   std::vector<SoundingNote> notes;
   notes.reserve(reading.pieces.front().notes.size());
-  for (const corpora::Note& note : reading.pieces.front().notes) notes.push_back({note.onset_s, note.duration_s, note.pitch});
+  for (const corpora::Note& note : reading.pieces.front().notes)
+    notes.push_back({note.onset_s, note.duration_s, note.pitch});
   return notes;
 }
 

@@ -60,7 +60,7 @@ int run(const std::vector<std::string>& words) {
 
 int main(int argc, char** argv) {
   using namespace musicblast;
- std::signal(SIGXFSZ, SIG_IGN);  // a limit on files then shows as a full disk, with a message
+  std::signal(SIGXFSZ, SIG_IGN);  // a limit on files then shows as a full disk, with a message
   try {
     const int status = app::run({argv + 1, argv + argc});
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {

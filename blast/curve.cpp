@@ -103,7 +103,7 @@ void warp(const Profile& profile, std::span<const MelodyView> melodies, const Al
   V least = cost[1];
   for (int k = 2; k <= band; ++k) least = L::min(least, cost[k]);
   const float events_per_frame = static_cast<float>(query.events.size()) / static_cast<float>(query.curve.size());
- float lanes[L::count];
+  float lanes[L::count];
   L::store((L::set(voiced * chance_semitones) - least) * L::set(scores.curve_weight * events_per_frame), lanes);
   std::copy_n(lanes, melodies.size(), results);
 }

@@ -37,8 +37,10 @@ class WordIndex {
  public:
   explicit WordIndex(const Bank& bank) : bank_(bank), melodies_(bank.size()) {
     std::iota(melodies_.begin(), melodies_.end(), 0);
-    std::erase_if(melodies_, [&](std::uint32_t k) { return bank.entry(k).origin.drums || bank.entry(k).size < least_notes; });
-    std::stable_sort(melodies_.begin(), melodies_.end(), [&](auto a, auto b) { return bank.entry(a).hash < bank.entry(b).hash; });
+    std::erase_if(melodies_,
+                  [&](std::uint32_t k) { return bank.entry(k).origin.drums || bank.entry(k).size < least_notes; });
+    std::stable_sort(melodies_.begin(), melodies_.end(),
+                     [&](auto a, auto b) { return bank.entry(a).hash < bank.entry(b).hash; });
     postings_.reserve(bank.notes() / 2);
     for (std::uint32_t rank = 0; rank < melodies_.size(); ++rank) {
       for (const std::uint32_t word : words_of(bank[melodies_[rank]])) postings_.push_back(posting(word, rank));
@@ -56,7 +58,8 @@ class WordIndex {
       const auto end = std::lower_bound(first, postings_.end(), posting(word + 1, 0));
       const auto own = std::lower_bound(first, end, posting(word, rank));
       const float rarity = std::log(1 + static_cast<float>(melodies_.size()) / static_cast<float>(end - first));
-      for (auto at = own - std::min(bucket_reach, own - first); at < own + std::min(bucket_reach + 1, end - own); ++at) {
+      for (auto at = own - std::min(bucket_reach, own - first); at < own + std::min(bucket_reach + 1, end - own);
+           ++at) {
         const auto other = static_cast<std::uint32_t>(*at);
         if (piece_of(other) != piece_of(rank)) votes.emplace_back(other, rarity);
       }
@@ -110,9 +113,12 @@ Tail tail_of(const Profile& profile, const Reference& reference) {
 
 std::vector<Kinship> find_relatives(const Bank& bank, const Reference& reference, double evalue) {
   const WordIndex index(bank);
-  const auto stretches_in = [](std::size_t notes) { return std::max<std::size_t>(1, (notes + stretch_notes / 2) / stretch_notes); };
+  const auto stretches_in = [](std::size_t notes) {
+    return std::max<std::size_t>(1, (notes + stretch_notes / 2) / stretch_notes);
+  };
   double pairs = 0;
-  for (const std::uint32_t melody : index.melodies()) pairs += static_cast<double>(stretches_in(bank[melody].size()) * index.melodies().size()) / 2;
+  for (const std::uint32_t melody : index.melodies())
+    pairs += static_cast<double>(stretches_in(bank[melody].size()) * index.melodies().size()) / 2;
 
   std::vector<std::vector<Kinship>> found(index.melodies().size());
   parallel_chunks(found.size(), 8, [&](std::size_t begin, std::size_t end) {
@@ -131,9 +137,14 @@ std::vector<Kinship> find_relatives(const Bank& bank, const Reference& reference
           if (!tail) tail = tail_of(profile, reference);
           if (tail->evalue(match.score, pairs) > evalue) continue;
           float perfect = 0;
-          for (std::uint32_t row = match.first_event + 1; row <= match.last_event; ++row) perfect += profile.rows[row].blocks[0].gain;
-found[rank].push_back({{melody, first + match.first_event, first + match.last_event}, {target, match.first_note, match.last_note},
-                                 match.score, std::min((match.score - Window(profile.query, bank[target]).prior(match.first_note)) / perfect, 1.0F), tail->evalue(match.score, pairs)});
+          for (std::uint32_t row = match.first_event + 1; row <= match.last_event; ++row)
+            perfect += profile.rows[row].blocks[0].gain;
+          found[rank].push_back(
+              {{melody, first + match.first_event, first + match.last_event},
+               {target, match.first_note, match.last_note},
+               match.score,
+               std::min((match.score - Window(profile.query, bank[target]).prior(match.first_note)) / perfect, 1.0F),
+               tail->evalue(match.score, pairs)});
         }
       }
     }

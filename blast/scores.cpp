@@ -66,7 +66,8 @@ std::vector<ScoreField> fields_of(Scores& s) {
           {"curve_warp", s.curve_warp},
           {"curve_glide", s.curve_glide},
           {"curve_gain", s.curve_gain},
-          {"tail_scale", s.tail_scale}, {"tail_events", s.tail_events}};
+          {"tail_scale", s.tail_scale},
+          {"tail_events", s.tail_events}};
 }
 
 const Scores& fitted_scores(QueryKind kind) {

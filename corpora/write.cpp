@@ -21,7 +21,8 @@ std::string write_piece(const Piece& piece, Format format) {
     case Format::guido:
       return write_guido(piece);
     default:
-      throw UsageError("cannot write " + std::string(format_name(format)) + "; choose MusicXML, MXL, MIDI, ABC or GUIDO");
+      throw UsageError("cannot write " + std::string(format_name(format)) +
+                       "; choose MusicXML, MXL, MIDI, ABC or GUIDO");
   }
 }
 

@@ -53,13 +53,16 @@ void describe(const store::Record& record, const store::Line& line, Kinship::Sid
 
 }  // namespace
 
-std::string_view name_of(Relation relation) { return std::array{"duplicate", "variant", "passage"}[static_cast<int>(relation)]; }
+std::string_view name_of(Relation relation) {
+  return std::array{"duplicate", "variant", "passage"}[static_cast<int>(relation)];
+}
 
 Shared find_shared(const std::filesystem::path& database, double evalue) {
   store::Source source(database);
   store::Snapshot snapshot(source);
   const blast::Bank& bank = snapshot.whole().bank();
-  const std::vector<Kinship> kinships = blast::find_relatives(bank, blast::Reference(std::vector{snapshot.sample()}), evalue);
+  const std::vector<Kinship> kinships =
+      blast::find_relatives(bank, blast::Reference(std::vector{snapshot.sample()}), evalue);
   const auto id_of = [&](Kinship::Side side) { return bank.entry(side.melody).origin.piece; };
 
   Shared shared{.searched = snapshot.pieces()};
@@ -98,18 +101,25 @@ Shared find_shared(const std::filesystem::path& database, double evalue) {
   shared.pairs.reserve(ties.size());
   for (const auto& [pieces, tie] : ties) {
     const std::array sizes = {notes[pieces.first], notes[pieces.second]};
-    const bool duplicate = std::max(tie.identical[0], tie.identical[1]) >= duplicate_share * std::max(sizes[0], sizes[1]);
+    const bool duplicate =
+        std::max(tie.identical[0], tie.identical[1]) >= duplicate_share * std::max(sizes[0], sizes[1]);
     const bool variant = std::max(tie.matched[0], tie.matched[1]) >= variant_share * std::min(sizes[0], sizes[1]);
-    SharedPassage& pair = shared.pairs.emplace_back(SharedPassage{duplicate ? Relation::duplicate : variant ? Relation::variant : Relation::passage,
-                                                                  {{{pieces.first}, {pieces.second}}}, tie.best.score, tie.best.evalue});
+    SharedPassage& pair = shared.pairs.emplace_back(SharedPassage{duplicate ? Relation::duplicate
+                                                                  : variant ? Relation::variant
+                                                                            : Relation::passage,
+                                                                  {{{pieces.first}, {pieces.second}}},
+                                                                  tie.best.score,
+                                                                  tie.best.evalue});
     wanted[pieces.first].emplace_back(tie.best.query, &pair.sides[0]);
     wanted[pieces.second].emplace_back(tie.best.target, &pair.sides[1]);
   }
   for (std::size_t piece = 0; piece < wanted.size(); ++piece) {
     const store::Record record = snapshot.database().record(shared.pieces[piece].id);
-    for (const auto& [found, side] : wanted[piece]) describe(record, record.lines.at(bank.entry(found.melody).origin.line), found, *side);
+    for (const auto& [found, side] : wanted[piece])
+      describe(record, record.lines.at(bank.entry(found.melody).origin.line), found, *side);
   }
-  std::stable_sort(shared.pairs.begin(), shared.pairs.end(), [](const auto& a, const auto& b) { return a.evalue < b.evalue; });
+  std::stable_sort(shared.pairs.begin(), shared.pairs.end(),
+                   [](const auto& a, const auto& b) { return a.evalue < b.evalue; });
   shared.duplicates = groups_of(shared, Relation::duplicate);
   shared.families = groups_of(shared, Relation::variant);
   return shared;

@@ -61,7 +61,10 @@ Database::Database(const fs::path& path, Access access) : connection_(open(path,
   const int format = format_of(*connection_);
   if (format == 0) connection_->script("PRAGMA journal_mode = WAL");
   if (format < current_format()) migrate(*connection_);
-  if (access != Access::read) connection_->script("PRAGMA cache_size = -32768; PRAGMA journal_size_limit = 67108864");
+  // A search reads most pages once. A small cache holds the trees' upper pages, and spares a new process the page
+  // faults.
+  connection_->script(access == Access::read ? "PRAGMA cache_size = 96"
+                                             : "PRAGMA cache_size = -32768; PRAGMA journal_size_limit = 67108864");
 }
 
 Totals Database::totals() {

@@ -49,7 +49,8 @@ class Collection {
   explicit Collection(const std::filesystem::path& database);
 
   /// A recording, a pitch track, a list of taps or a score. How to hear it is guessed.
-  [[nodiscard]] std::vector<SearchHit> search_file(const std::filesystem::path& query, const SearchSettings& settings = {}) const;
+  [[nodiscard]] std::vector<SearchHit> search_file(const std::filesystem::path& query,
+                                                   const SearchSettings& settings = {}) const;
   /// Typed notes, such as "E D C D E E E".
   [[nodiscard]] std::vector<SearchHit> search_notes(std::string_view notes, const SearchSettings& settings = {}) const;
 

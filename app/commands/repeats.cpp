@@ -113,8 +113,10 @@ Command repeats_command() {
           .operands = "FILE... | --db DB",
           .details =
               "Searches a piece against itself, in its whole texture and voice by voice. A repeat may be varied, "
-              "transposed or at another tempo. E is how often a shuffled piece would hold so good a match. With --db it finds the near-duplicates, tune families and shared passages of a collection.",
-          .options = {{"db", "DB", "look across this collection instead"}, {"find", "themes|motifs", "themes and sections, or short motifs", "themes"},
+              "transposed or at another tempo. E is how often a shuffled piece would hold so good a match. With --db "
+              "it finds the near-duplicates, tune families and shared passages of a collection.",
+          .options = {{"db", "DB", "look across this collection instead"},
+                      {"find", "themes|motifs", "themes and sections, or short motifs", "themes"},
                       {"similarity", "melody|pitch|interval|contour|rhythm|chords",
                        "what must be alike; melody is intervals, rhythm and chords together", "melody"},
                       {"top", "N", "at most N patterns"},
@@ -123,7 +125,8 @@ Command repeats_command() {
                       {"exhaustive", "", "fill the whole table; no seeds"},
                       polyphony_option()},
           .examples = {"musicblast repeats sonata.mid -o sonata.svg",
-                       "musicblast repeats fugue.krn --find motifs --similarity contour", "musicblast repeats --db tunes.db"},
+                       "musicblast repeats fugue.krn --find motifs --similarity contour",
+                       "musicblast repeats --db tunes.db"},
           .run = [](const Call& call) { return call.has("db") ? run_on_collection(call) : run_on_files(call); }};
 }
 

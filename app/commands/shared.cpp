@@ -18,7 +18,9 @@ using query::Shared;
 using query::SharedPassage;
 using Groups = std::vector<std::vector<std::size_t>>;
 
-Json piece_json(const store::PieceSummary& piece) { return {{"source", piece.source}, {"number", piece.number}, {"title", piece.title}}; }
+Json piece_json(const store::PieceSummary& piece) {
+  return {{"source", piece.source}, {"number", piece.number}, {"title", piece.title}};
+}
 
 void print_json(const Shared& shared, std::size_t most) {
   for (const auto& [kind, groups] : {std::pair("duplicates", &shared.duplicates), {"family", &shared.families}}) {
@@ -29,10 +31,16 @@ void print_json(const Shared& shared, std::size_t most) {
     }
   }
   for (const SharedPassage& pair : std::span(shared.pairs).first(std::min(most, shared.pairs.size()))) {
-    Json line = {{"kind", "pair"}, {"relation", name_of(pair.relation)}, {"score", rounded(pair.score, 3)}, {"evalue", pair.evalue}};
+    Json line = {{"kind", "pair"},
+                 {"relation", name_of(pair.relation)},
+                 {"score", rounded(pair.score, 3)},
+                 {"evalue", pair.evalue}};
     for (const SharedPassage::Side& side : pair.sides) {
       Json& place = line["pieces"].emplace_back(piece_json(shared.pieces[side.piece]));
-      place.update({{"part", side.part}, {"start_s", rounded(side.start_s)}, {"end_s", rounded(side.end_s)}, {"note_count", side.notes}});
+      place.update({{"part", side.part},
+                    {"start_s", rounded(side.start_s)},
+                    {"end_s", rounded(side.end_s)},
+                    {"note_count", side.notes}});
       if (side.first_bar) place.update({{"first_bar", *side.first_bar}, {"last_bar", *side.last_bar}});
     }
     print_line(line);
@@ -40,12 +48,14 @@ void print_json(const Shared& shared, std::size_t most) {
 }
 
 void print_tsv(const Shared& shared, std::size_t most) {
-  Table table({"relation", "evalue", "source", "number", "title", "start_s", "end_s", "other_source", "other_number", "other_title", "other_start_s", "other_end_s"});
+  Table table({"relation", "evalue", "source", "number", "title", "start_s", "end_s", "other_source", "other_number",
+               "other_title", "other_start_s", "other_end_s"});
   for (const SharedPassage& pair : std::span(shared.pairs).first(std::min(most, shared.pairs.size()))) {
     std::vector<std::string> row = {std::string(name_of(pair.relation)), fmt::format("{:.3g}", pair.evalue)};
     for (const SharedPassage::Side& side : pair.sides) {
       const store::PieceSummary& piece = shared.pieces[side.piece];
-      row.insert(row.end(), {piece.source, std::to_string(piece.number), piece.title, fmt::format("{:.3f}", side.start_s), fmt::format("{:.3f}", side.end_s)});
+      row.insert(row.end(), {piece.source, std::to_string(piece.number), piece.title,
+                             fmt::format("{:.3f}", side.start_s), fmt::format("{:.3f}", side.end_s)});
     }
     table.add(std::move(row));
   }
@@ -53,7 +63,8 @@ void print_tsv(const Shared& shared, std::size_t most) {
 }
 
 std::string label(const store::PieceSummary& piece) {
-  return corpora::printable(fmt::format("{} ({})", corpora::shortened(piece.title, 32), std::filesystem::path(piece.source).filename().string()));
+  return corpora::printable(fmt::format("{} ({})", corpora::shortened(piece.title, 32),
+                                        std::filesystem::path(piece.source).filename().string()));
 }
 
 void print_groups(const Shared& shared, std::string_view heading, const Groups& groups, std::size_t most) {
@@ -61,7 +72,8 @@ void print_groups(const Shared& shared, std::string_view heading, const Groups& 
   fmt::print("\n{}: {}\n", heading, counted(groups.size(), "group"));
   for (std::size_t k = 0; k < std::min(most, groups.size()); ++k) {
     fmt::print("{:>3}. {}\n", k + 1, counted(groups[k].size(), "piece"));
-    for (std::size_t member = 0; member < std::min(groups[k].size(), most_members); ++member) fmt::print("       {}\n", label(shared.pieces[groups[k][member]]));
+    for (std::size_t member = 0; member < std::min(groups[k].size(), most_members); ++member)
+      fmt::print("       {}\n", label(shared.pieces[groups[k][member]]));
     if (groups[k].size() > most_members) fmt::print("       …\n");
   }
 }
@@ -72,13 +84,15 @@ void print_text(const Shared& shared, std::size_t most) {
   print_groups(shared, "Near-duplicates", shared.duplicates, most);
   print_groups(shared, "Tune families", shared.families, most);
   const auto where = [](const SharedPassage::Side& side) {
-    return side.first_bar ? fmt::format("bars {}-{}", *side.first_bar, *side.last_bar) : clock_time(side.start_s) + "-" + clock_time(side.end_s);
+    return side.first_bar ? fmt::format("bars {}-{}", *side.first_bar, *side.last_bar)
+                          : clock_time(side.start_s) + "-" + clock_time(side.end_s);
   };
   Table table({"Piece", "At", "Other piece", "At", ">Notes", ">E-value"});
   std::size_t count = 0;
   for (const auto& [relation, sides, score, evalue] : shared.pairs) {
     if (relation != query::Relation::passage || ++count > most) continue;
-    table.add({label(shared.pieces[sides[0].piece]), where(sides[0]), label(shared.pieces[sides[1].piece]), where(sides[1]), std::to_string(sides[0].notes), evalue_text(evalue)});
+    table.add({label(shared.pieces[sides[0].piece]), where(sides[0]), label(shared.pieces[sides[1].piece]),
+               where(sides[1]), std::to_string(sides[0].notes), evalue_text(evalue)});
   }
   fmt::print("\nPassages shared by otherwise different pieces: {}\n", counted(count, "pair"));
   if (count > 0) table.print(OutputFormat::text);

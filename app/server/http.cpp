@@ -65,15 +65,16 @@ void send(httplib::Response& response, Reply reply) {
 void check_ranges(const httplib::Request& http, const httplib::Response& response) {
   const auto size = static_cast<ssize_t>(response.content_length_);
   const auto outside = [&](const httplib::Range& range) { return range.first >= size || range.second >= size; };
-  if (http.ranges.size() > 1 || std::ranges::any_of(http.ranges, outside)) throw Refusal(416, "that range cannot be served");
+  if (http.ranges.size() > 1 || std::ranges::any_of(http.ranges, outside))
+    throw Refusal(416, "that range cannot be served");
 }
 
 /// Runs `work`, and turns what it throws into an answer. Returns whether it ran through.
 bool answer_failures(httplib::Response& response, const std::function<void()>& work) {
   const auto refuse = [&](int status, const std::exception& error) {
     response.status = status;
- response.content_provider_ = nullptr;
- response.content_length_ = 0;
+    response.content_provider_ = nullptr;
+    response.content_length_ = 0;
     if (status == 503) response.set_header("Retry-After", "1");
     response.set_content(dump({{"error", error.what()}}), "application/json");
   };
@@ -163,7 +164,7 @@ void handle(Site& site, Gate& gate, const Route& route, const httplib::Request& 
     const Gate::Turn turn(gate);
     if (!turn) throw Refusal(503, "the server is busy; try again in a moment");
     send(response, route.handle(request));
- check_ranges(http, response);
+    check_ranges(http, response);
   });
 }
 
@@ -181,7 +182,7 @@ void send_page_file(const Access& access, const httplib::Request& http, httplib:
   const std::optional<std::string_view> bytes = page_file(path);
   if (!bytes) throw Refusal(404, "there is nothing at this address");
   send(response, types.at(fs::path(path).extension()), *bytes);
- check_ranges(http, response);
+  check_ranges(http, response);
 }
 
 void screen(const Access& access, const httplib::Request& http) {

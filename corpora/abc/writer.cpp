@@ -18,7 +18,9 @@ constexpr std::size_t bars_per_line = 4;
 
 std::string field_text(std::string_view text) { return replaced(printable(text), "%", "\\%"); }
 
-std::string key_text(const Key& key) { return spelling_name(Spelling::at(key.fifths + (key.minor ? 3 : 0))) + (key.minor ? "m" : ""); }
+std::string key_text(const Key& key) {
+  return spelling_name(Spelling::at(key.fifths + (key.minor ? 3 : 0))) + (key.minor ? "m" : "");
+}
 
 std::string clef_text(Clef clef) { return std::array{"clef=treble", "clef=bass", "clef=perc"}[static_cast<int>(clef)]; }
 
@@ -26,7 +28,9 @@ std::string clef_text(Clef clef) { return std::array{"clef=treble", "clef=bass",
 std::string length_text(Quarters length) {
   const Quarters units = length * 2;
   return (units.numerator() == 1 ? "" : std::to_string(units.numerator())) +
-         (units.denominator() == 1 ? "" : units.denominator() == 2 ? "/" : "/" + std::to_string(units.denominator()));
+         (units.denominator() == 1   ? ""
+          : units.denominator() == 2 ? "/"
+                                     : "/" + std::to_string(units.denominator()));
 }
 
 class VoiceWriter {
@@ -65,12 +69,14 @@ class VoiceWriter {
       text = alter == 0 ? "=" : std::string(std::abs(alter), alter > 0 ? '^' : '_');
       sign = {alter, octave};
     }
-    return octave >= 5 ? text + to_lower(step) + std::string(octave - 5, '\'') : text + step + std::string(4 - octave, ',');
+    return octave >= 5 ? text + to_lower(step) + std::string(octave - 5, '\'')
+                       : text + step + std::string(4 - octave, ',');
   }
 
   void write_directions(Quarters before) {
     for (; tempo_ < piece_.tempi.size() && piece_.tempi[tempo_].position < before; ++tempo_) {
-      if (piece_.tempi[tempo_].position > 0) text_ += fmt::format("[Q:1/4={:.0f}]", piece_.tempi[tempo_].quarters_per_minute);
+      if (piece_.tempi[tempo_].position > 0)
+        text_ += fmt::format("[Q:1/4={:.0f}]", piece_.tempi[tempo_].quarters_per_minute);
     }
     for (; dynamic_ < piece_.dynamics.size() && piece_.dynamics[dynamic_].position < before; ++dynamic_) {
       const std::string& mark = piece_.dynamics[dynamic_].mark;
@@ -84,7 +90,8 @@ class VoiceWriter {
     if (leading_) write_directions(symbol.position + symbol.length);
     if (symbol.opens_tuplet) {
       const auto count = std::ranges::find_if(symbols, &Symbol::closes_tuplet) - symbols.begin() + 1;
-      text_ += symbol.tuplet == 3 && count == 3 ? "(3" : fmt::format("({}:{}:{}", symbol.tuplet, symbol.in_time_of, count);
+      text_ +=
+          symbol.tuplet == 3 && count == 3 ? "(3" : fmt::format("({}:{}:{}", symbol.tuplet, symbol.in_time_of, count);
     }
     if (symbol.first() && !symbol.stroke->graces.empty()) {
       text_ += '{';
@@ -101,7 +108,9 @@ class VoiceWriter {
 
   void write_chord(const Symbol& symbol) {
     const std::vector<std::uint32_t>& notes = symbol.stroke->notes;
-    const auto any = [&](bool Note::*mark) { return std::ranges::any_of(notes, [&](std::uint32_t i) { return piece_.notes[i].*mark; }); };
+    const auto any = [&](bool Note::*mark) {
+      return std::ranges::any_of(notes, [&](std::uint32_t i) { return piece_.notes[i].*mark; });
+    };
     if (symbol.first()) {
       Ornament ornament = Ornament::none;
       for (const std::uint32_t index : notes) ornament = std::max(ornament, piece_.notes[index].ornament);
@@ -147,13 +156,15 @@ std::string write_abc(const Piece& piece) {
     layout += fmt::format("{}{}", i == 0 ? "{(" : new_part ? ")} {(" : new_staff ? ") | (" : " ", i + 1);
     VoiceWriter writer(whole, strand, i == 0, new_staff);
     const std::string name = replaced(field_text(whole.parts[strand.part].name), "\"", "'");
-    voices += fmt::format("V:{} {}{}\n", i + 1, clef_text(writer.first_clef()), new_part && !name.empty() ? " name=\"" + name + "\"" : "");
+    voices += fmt::format("V:{} {}{}\n", i + 1, clef_text(writer.first_clef()),
+                          new_part && !name.empty() ? " name=\"" + name + "\"" : "");
     body += (strands.size() > 1 ? fmt::format("V:{}\n", i + 1) : "") + writer.write();
   }
   std::string text = fmt::format("%abc-2.1\nX:1\nT:{}\n", field_text(whole.title));
   if (!whole.composer.empty()) text += "C:" + field_text(whole.composer) + "\n";
   text += "M:" + whole.bars[0].metre.text() + "\nL:1/8\n";
-  if (!whole.tempi.empty() && whole.tempi[0].position == 0) text += fmt::format("Q:1/4={:.0f}\n", whole.tempi[0].quarters_per_minute);
+  if (!whole.tempi.empty() && whole.tempi[0].position == 0)
+    text += fmt::format("Q:1/4={:.0f}\n", whole.tempi[0].quarters_per_minute);
   if (strands.size() > 1) text += "%%score " + layout + ")}\n";
   return text + voices + "K:" + key_text(key_at(whole, 0)) + "\n" + body;
 }

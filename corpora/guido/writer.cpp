@@ -13,7 +13,9 @@ namespace musicblast::corpora {
 namespace {
 
 std::string quoted_tag(std::string_view name, std::string_view text) {
-  return text.empty() ? "" : fmt::format(" \\{}<\"{}\">", name, replaced(replaced(printable(text), "\\", "\\\\"), "\"", "\\\""));
+  return text.empty()
+             ? ""
+             : fmt::format(" \\{}<\"{}\">", name, replaced(replaced(printable(text), "\\", "\\\\"), "\"", "\\\""));
 }
 
 class SequenceWriter {

@@ -17,8 +17,10 @@ void add_stroke(Stroke stroke, std::vector<Strand>& strands) {
   const auto has_room = [&](const Strand& strand) {
     return strand.strokes.empty() || strand.strokes.back().position + strand.strokes.back().length <= stroke.position;
   };
-  if (const auto free = std::ranges::find_if(strands, has_room); free != strands.end()) return free->strokes.push_back(std::move(stroke));
-  if (strands.size() < most_overflows) return strands.push_back({strands[0].part, strands[0].staff, {std::move(stroke)}});
+  if (const auto free = std::ranges::find_if(strands, has_room); free != strands.end())
+    return free->strokes.push_back(std::move(stroke));
+  if (strands.size() < most_overflows)
+    return strands.push_back({strands[0].part, strands[0].staff, {std::move(stroke)}});
   Stroke& last = strands.back().strokes.back();
   if (last.position == stroke.position) {
     last.notes.insert(last.notes.end(), stroke.notes.begin(), stroke.notes.end());
@@ -60,7 +62,8 @@ std::vector<Strand> strands_of(const Piece& piece) {
   for (std::size_t part = 0; part < staves.size(); ++part) {
     for (int staff = 1; staff <= staves[part]; ++staff) {
       const std::size_t before = all.size();
-      for (; voice != voices.end() && std::get<0>(voice->first) == part && std::get<1>(voice->first) <= staff; ++voice) {
+      for (; voice != voices.end() && std::get<0>(voice->first) == part && std::get<1>(voice->first) <= staff;
+           ++voice) {
         std::ranges::stable_sort(voice->second, {}, [&](std::uint32_t index) {
           const Note& note = piece.notes[index];
           return std::tuple(note.position, note.length, note.length == 0 ? 0 : note.pitch);
@@ -74,7 +77,8 @@ std::vector<Strand> strands_of(const Piece& piece) {
 }
 
 Piece barred(Piece piece) {
-  if (piece.timing == Timing::performed) throw UsageError("a performance must be transcribed before it can be written as a score");
+  if (piece.timing == Timing::performed)
+    throw UsageError("a performance must be transcribed before it can be written as a score");
   Quarters end;
   Quarters last;
   for (const Note& note : piece.notes) {
@@ -83,7 +87,8 @@ Piece barred(Piece piece) {
   }
   if (piece.parts.empty()) piece.parts.emplace_back();
   if (piece.bars.empty()) piece.bars.push_back({.length = 4});
-  for (Bar bar = piece.bars.back(); bar.position + bar.length < end || bar.position + bar.length <= last; piece.bars.push_back(bar)) {
+  for (Bar bar = piece.bars.back(); bar.position + bar.length < end || bar.position + bar.length <= last;
+       piece.bars.push_back(bar)) {
     bar = {bar.onset_s, bar.position + bar.length, bar.metre.bar_length(), bar.metre, bar.number + 1, bar.written + 1};
     check_size(piece.bars.size());
   }

@@ -32,14 +32,17 @@ class BarWriter {
  public:
   BarWriter(const Strand& strand, const Bar& bar, bool upbeat)
       : metre_(bar.metre), beat_(bar.metre.beat_length()), start_(bar.position), end_(bar.position + bar.length) {
-    whole_ = upbeat ? Span{end_ - metre_.bar_length(), end_} : Span{start_, std::max(end_, start_ + metre_.bar_length())};
-    auto stroke = std::ranges::partition_point(strand.strokes, [&](const Stroke& s) { return s.position + s.length <= start_ && s.position < start_; });
+    whole_ =
+        upbeat ? Span{end_ - metre_.bar_length(), end_} : Span{start_, std::max(end_, start_ + metre_.bar_length())};
+    auto stroke = std::ranges::partition_point(
+        strand.strokes, [&](const Stroke& s) { return s.position + s.length <= start_ && s.position < start_; });
     cuts_.emplace_back(start_, nullptr);
     for (; stroke != strand.strokes.end() && stroke->position < end_; ++stroke) {
       const Quarters from = std::max(stroke->position, start_);
       if (cuts_.back().first == from) cuts_.pop_back();
       cuts_.emplace_back(from, &*stroke);
-      if (stroke->length > 0 && stroke->position + stroke->length < end_) cuts_.emplace_back(stroke->position + stroke->length, nullptr);
+      if (stroke->length > 0 && stroke->position + stroke->length < end_)
+        cuts_.emplace_back(stroke->position + stroke->length, nullptr);
     }
     cuts_.emplace_back(end_, nullptr);
   }
@@ -100,13 +103,17 @@ class BarWriter {
     const bool even = parts == odd && (span.length() <= beat_ || (parts == 3 && plain && span.length() <= beat_ * 2));
     const bool broken_off = odd_part(span.length().denominator()) > 1 && span.length() <= beat_;
     const std::vector<Span> smaller = even || broken_off ? std::vector<Span>() : children(span);
-    const auto cut_at = [&](const Span& child) { return child.start == span.start || std::ranges::binary_search(cuts_, child.start, {}, &Cut::first); };
+    const auto cut_at = [&](const Span& child) {
+      return child.start == span.start || std::ranges::binary_search(cuts_, child.start, {}, &Cut::first);
+    };
     const auto empty = [&](const Span& child) { return grid(child, child.length()) == 1; };
-    const bool divides = span.length() > beat_ || !plain || std::ranges::all_of(smaller, cut_at) || std::ranges::any_of(smaller, empty) || parts > 12;
+    const bool divides = span.length() > beat_ || !plain || std::ranges::all_of(smaller, cut_at) ||
+                         std::ranges::any_of(smaller, empty) || parts > 12;
     if (!smaller.empty() && divides && span.length() > Quarters(1, 4)) {
       for (const Span& child : smaller) find_tuplets(child);
     } else {
-      tuplets_.emplace_back(Span{std::max(span.start, start_), std::min(span.end, end_)}, static_cast<int>(std::min<std::int64_t>(odd, 999)));
+      tuplets_.emplace_back(Span{std::max(span.start, start_), std::min(span.end, end_)},
+                            static_cast<int>(std::min<std::int64_t>(odd, 999)));
     }
   }
 
@@ -130,12 +137,15 @@ class BarWriter {
   [[nodiscard]] bool resting() const { return stroke_ == nullptr || stroke_->notes.empty(); }
 
   /// Whether one symbol may hide the borders between the `parts` of `span` that it crosses.
-  [[nodiscard]] bool readable(Quarters from, Quarters to, const Symbol& symbol, const Span& span, const std::vector<Span>& parts) const {
+  [[nodiscard]] bool readable(Quarters from, Quarters to, const Symbol& symbol, const Span& span,
+                              const std::vector<Span>& parts) const {
     const Quarters part = parts[0].length();
     const bool starts_on_part = ((from - span.start) / part).denominator() == 1;
     const bool ends_on_part = ((to - span.start) / part).denominator() == 1;
     const bool dotted_parts = odd_part(part.numerator()) == 3;
-    if (resting()) return from == span.start && ends_on_part && (symbol.dots == 0 || odd_part(span.length().numerator()) == 3) && (to == span.end || span.length() <= beat_);
+    if (resting())
+      return from == span.start && ends_on_part && (symbol.dots == 0 || odd_part(span.length().numerator()) == 3) &&
+             (to == span.end || span.length() <= beat_);
     if (dotted_parts) return starts_on_part && ends_on_part;
     if (starts_on_part) return true;
     // The usual syncopations: a note centred on the border, or a dotted one that ends the span.
@@ -159,7 +169,8 @@ class BarWriter {
     }
     // The longest readable run of whole parts, or else what lies in the first part.
     for (auto part = std::min(last, first + 8); from == first->start && part != first; --part) {
-      if (const auto run = single(part->end - from); part->end < to && run && readable(from, part->end, *run, span, parts)) {
+      if (const auto run = single(part->end - from);
+          part->end < to && run && readable(from, part->end, *run, span, parts)) {
         add(*run, from, part->end);
         return write_plain(part->end, to, span);
       }
@@ -194,7 +205,8 @@ class BarWriter {
       for (int line = 1; line <= flags(group[i]); ++line) {
         const bool before = i > 0 && flags(group[i - 1]) >= line;
         const bool after = i + 1 < group.size() && flags(group[i + 1]) >= line;
-        const Beam hook = i == 0 || (i + 1 < group.size() && group[i - 1].dots == 0) ? Beam::forward_hook : Beam::backward_hook;
+        const Beam hook =
+            i == 0 || (i + 1 < group.size() && group[i - 1].dots == 0) ? Beam::forward_hook : Beam::backward_hook;
         group[i].beams.push_back(before && after ? Beam::through : before ? Beam::end : after ? Beam::begin : hook);
       }
     }
@@ -237,12 +249,16 @@ class BarWriter {
 
 }  // namespace
 
-std::vector<Symbol> symbols_of(const Strand& strand, const Bar& bar, bool upbeat) { return BarWriter(strand, bar, upbeat).write(); }
+std::vector<Symbol> symbols_of(const Strand& strand, const Bar& bar, bool upbeat) {
+  return BarWriter(strand, bar, upbeat).write();
+}
 
 bool is_upbeat(const Piece& piece, std::size_t index) {
   const auto is_short = [&](std::size_t i) { return piece.bars[i].length < piece.bars[i].metre.bar_length(); };
   if (!is_short(index) || odd_part(piece.bars[index].length.denominator()) > 1) return false;
-  return index == 0 ? piece.bars.size() > 1 : is_short(index - 1) && piece.bars[index - 1].length + piece.bars[index].length == piece.bars[index].metre.bar_length();
+  return index == 0 ? piece.bars.size() > 1
+                    : is_short(index - 1) && piece.bars[index - 1].length + piece.bars[index].length ==
+                                                 piece.bars[index].metre.bar_length();
 }
 
 std::vector<Clef> clefs_of(const Piece& piece, std::uint16_t part, int staff) {
@@ -254,13 +270,16 @@ std::vector<Clef> clefs_of(const Piece& piece, std::uint16_t part, int staff) {
   for (const Note& note : piece.notes) {
     paired = paired || (note.part == part && note.staff != staff);
     if (note.part != part || note.staff != staff) continue;
-    auto& cost = costs[std::ranges::upper_bound(piece.bars.begin() + 1, piece.bars.end(), note.position, {}, &Bar::position) - piece.bars.begin() - 1];
+    auto& cost =
+        costs[std::ranges::upper_bound(piece.bars.begin() + 1, piece.bars.end(), note.position, {}, &Bar::position) -
+              piece.bars.begin() - 1];
     cost[0] += std::max(57 - note.pitch, 0) + (note.pitch < 60 ? 0.2 : 0);
     cost[1] += std::max(note.pitch - 65, 0) + (note.pitch > 60 ? 0.2 : 0);
   }
   for (std::size_t bar = 0; bar < bars; ++bar) {
     if (paired) costs[bar][staff == 1 ? 1 : 0] += bar == 0 ? change_cost / 2 : 2;  // each hand has its home
-    for (int clef = 0; clef < 2 && bar > 0; ++clef) costs[bar][clef] += std::min(costs[bar - 1][clef], costs[bar - 1][1 - clef] + change_cost);
+    for (int clef = 0; clef < 2 && bar > 0; ++clef)
+      costs[bar][clef] += std::min(costs[bar - 1][clef], costs[bar - 1][1 - clef] + change_cost);
   }
   std::vector<Clef> clefs(bars);
   int clef = costs.back()[1] < costs.back()[0] ? 1 : 0;

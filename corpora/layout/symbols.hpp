@@ -17,7 +17,7 @@ struct Symbol {
   const Stroke* stroke = nullptr;  ///< null for a rest
   int value = 2;                   ///< 0 is a whole note, 1 a half, 2 a quarter; -1 is a breve
   int dots = 0;
-  int tuplet = 1;   ///< so many in the time of `in_time_of`
+  int tuplet = 1;  ///< so many in the time of `in_time_of`
   int in_time_of = 1;
   bool opens_tuplet = false;
   bool closes_tuplet = false;

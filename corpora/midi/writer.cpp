@@ -35,7 +35,8 @@ class Track {
   void add(Tick tick, std::string event, int rank = 0) { events_.emplace_back(tick, rank, std::move(event)); }
 
   std::string chunk() {
-    std::ranges::stable_sort(events_, {}, [](const auto& event) { return std::pair(std::get<0>(event), std::get<1>(event)); });
+    std::ranges::stable_sort(events_, {},
+                             [](const auto& event) { return std::pair(std::get<0>(event), std::get<1>(event)); });
     std::string data;
     Tick now = 0;
     for (const auto& [tick, rank, event] : events_) {
@@ -59,12 +60,14 @@ Track conductor(const Piece& piece) {
   for (const Bar& bar : piece.bars) {
     Metre metre = bar.metre;
     if (bar.length != metre.bar_length() && &bar != &piece.bars.back()) {
-      metre.unit = static_cast<int>(std::min<std::int64_t>(std::max<std::int64_t>(metre.unit, (bar.length / 4).denominator()), 64));
+      metre.unit = static_cast<int>(
+          std::min<std::int64_t>(std::max<std::int64_t>(metre.unit, (bar.length / 4).denominator()), 64));
       metre.count = static_cast<int>(std::ceil(bar.length.value() * metre.unit / 4));
     }
     if (current == metre || metre.count > 255) continue;
     current = metre;
-    track.add(tick_of(bar.position), meta(0x58, bytes({metre.count, std::countr_zero(static_cast<unsigned>(metre.unit)), 24, 8})));
+    track.add(tick_of(bar.position),
+              meta(0x58, bytes({metre.count, std::countr_zero(static_cast<unsigned>(metre.unit)), 24, 8})));
   }
   for (const Key& key : piece.keys) track.add(tick_of(key.position), meta(0x59, bytes({key.fifths, key.minor})));
   for (const Tempo& tempo : piece.tempi) {
@@ -104,11 +107,13 @@ std::string write_midi(const Piece& piece) {
         sound(grace, tick, tick + grace_ticks);
         tick += grace_ticks;
       }
-      for (const std::uint32_t note : stroke.notes) sound(note, tick_of(stroke.position), tick_of(stroke.position + stroke.length));
+      for (const std::uint32_t note : stroke.notes)
+        sound(note, tick_of(stroke.position), tick_of(stroke.position + stroke.length));
     }
   }
   const std::int64_t tracks = std::ssize(staves) + 1;
-  std::string file = "MThd" + bytes({0, 0, 0, 6, 0, 1, tracks >> 8, tracks, quarter_ticks >> 8, quarter_ticks}) + conductor(whole).chunk();
+  std::string file = "MThd" + bytes({0, 0, 0, 6, 0, 1, tracks >> 8, tracks, quarter_ticks >> 8, quarter_ticks}) +
+                     conductor(whole).chunk();
   for (auto& [staff, track] : staves) file += track.chunk();
   return file;
 }

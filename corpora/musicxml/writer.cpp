@@ -21,7 +21,8 @@ namespace {
 constexpr int voices_per_staff = 4;
 
 const char* type_name(int value) {
-  return std::array{"breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th", "512th", "1024th"}[value + 1];
+  return std::array{"breve", "whole", "half",  "quarter", "eighth", "16th",
+                    "32nd",  "64th",  "128th", "256th",   "512th",  "1024th"}[value + 1];
 }
 
 bool is_xml_name(std::string_view id) {
@@ -76,7 +77,8 @@ class PartWriter {
       std::vector<Layer> own;
       voice = std::max(voice, voices_per_staff * (staff - 1));
       for (const Strand& strand : strands_) {
-        if (strand.staff == staff) own.push_back({&strand, ++voice, symbols_of(strand, piece_.bars[bar], is_upbeat(piece_, bar))});
+        if (strand.staff == staff)
+          own.push_back({&strand, ++voice, symbols_of(strand, piece_.bars[bar], is_upbeat(piece_, bar))});
       }
       const auto silent = [](const Layer& layer) { return std::ranges::none_of(layer.symbols, &Symbol::stroke); };
       if (std::ranges::all_of(own, silent)) {
@@ -106,7 +108,8 @@ class PartWriter {
         write_symbol(layer, symbol);
       }
     }
-    if (bar_ + 1 == bars_.size()) put("      <barline location=\"right\"><bar-style>light-heavy</bar-style></barline>\n");
+    if (bar_ + 1 == bars_.size())
+      put("      <barline location=\"right\"><bar-style>light-heavy</bar-style></barline>\n");
     put("    </measure>\n");
   }
 
@@ -122,9 +125,11 @@ class PartWriter {
     }
     if (bar_ == 0 && staves_ > 1) text += fmt::format("<staves>{}</staves>", staves_);
     for (int staff = 1; staff <= staves_; ++staff) {
-      constexpr std::array signs{"<sign>G</sign><line>2</line>", "<sign>F</sign><line>4</line>", "<sign>percussion</sign>"};
+      constexpr std::array signs{"<sign>G</sign><line>2</line>", "<sign>F</sign><line>4</line>",
+                                 "<sign>percussion</sign>"};
       const std::vector<Clef>& clefs = clefs_[staff - 1];
-      if (bar_ == 0 || clefs[bar_] != clefs[bar_ - 1]) text += fmt::format("<clef number=\"{}\">{}</clef>", staff, signs[static_cast<int>(clefs[bar_])]);
+      if (bar_ == 0 || clefs[bar_] != clefs[bar_ - 1])
+        text += fmt::format("<clef number=\"{}\">{}</clef>", staff, signs[static_cast<int>(clefs[bar_])]);
     }
     if (!text.empty()) put("      <attributes>{}</attributes>\n", text);
   }
@@ -142,8 +147,10 @@ class PartWriter {
     for (const Layer& layer : bars_[bar_]) {
       for (const Symbol& symbol : layer.symbols) {
         if (!symbol.first()) continue;
-        for (const std::uint32_t note : symbol.stroke->graces) heads.emplace_back(symbol.position, false, layer.strand->staff, note);
-        for (const std::uint32_t note : symbol.stroke->notes) heads.emplace_back(symbol.position, true, layer.strand->staff, note);
+        for (const std::uint32_t note : symbol.stroke->graces)
+          heads.emplace_back(symbol.position, false, layer.strand->staff, note);
+        for (const std::uint32_t note : symbol.stroke->notes)
+          heads.emplace_back(symbol.position, true, layer.strand->staff, note);
       }
     }
     std::ranges::sort(heads);
@@ -151,7 +158,8 @@ class PartWriter {
     signed_.clear();
     for (const auto& [position, main, staff, note] : heads) {
       const auto [step, alter] = spelling(note);
-      const auto line = alters.try_emplace({staff, step, octave_of(piece_.notes[note].pitch, alter)}, key_alter(fifths_, step)).first;
+      const auto line =
+          alters.try_emplace({staff, step, octave_of(piece_.notes[note].pitch, alter)}, key_alter(fifths_, step)).first;
       if (std::exchange(line->second, alter) != alter && !drums()) signed_.insert(note);
     }
   }
@@ -174,9 +182,12 @@ class PartWriter {
     }
     for (; dynamic_ < piece_.dynamics.size() && piece_.dynamics[dynamic_].position < end; ++dynamic_) {
       const std::string& mark = piece_.dynamics[dynamic_].mark;
-      if (contains(mark, ' ') || !contains(" pppp ppp pp p mp mf f ff fff ffff sf sfz fz fp rf rfz sfp ", " " + mark + " ")) continue;
+      if (contains(mark, ' ') ||
+          !contains(" pppp ppp pp p mp mf f ff fff ffff sf sfz fz fp rf rfz sfp ", " " + mark + " "))
+        continue;
       put("      <direction placement=\"below\"><direction-type><dynamics><{}/></dynamics></direction-type>"
-          "<staff>1</staff></direction>\n", mark);
+          "<staff>1</staff></direction>\n",
+          mark);
     }
   }
 
@@ -185,7 +196,8 @@ class PartWriter {
       for (const std::uint32_t grace : symbol.stroke->graces) {
         const bool alone = symbol.stroke->graces.size() == 1;
         put("      <note{}><grace{}/>{}<voice>{}</voice><type>{}</type>{}<staff>{}</staff></note>\n", id_of(grace),
-            alone ? " slash=\"yes\"" : "", pitch_text(grace), layer.voice, alone ? "eighth" : "16th", accidental_text(grace), layer.strand->staff);
+            alone ? " slash=\"yes\"" : "", pitch_text(grace), layer.voice, alone ? "eighth" : "16th",
+            accidental_text(grace), layer.strand->staff);
       }
     }
     if (symbol.sounds()) {
@@ -194,25 +206,31 @@ class PartWriter {
     }
     const std::string tuplet = tuplet_text(symbol);
     put("      <note{}><rest{}/><duration>{}</duration><voice>{}</voice>{}{}<staff>{}</staff>{}</note>\n",
-        layer.hide_rests && symbol.tuplet == 1 ? " print-object=\"no\"" : "", symbol.whole_bar ? " measure=\"yes\"" : "", ticks(symbol.length), layer.voice,
-        symbol.whole_bar ? "" : type_text(symbol), ratio_text(symbol), layer.strand->staff, tuplet.empty() ? "" : "<notations>" + tuplet + "</notations>");
+        layer.hide_rests && symbol.tuplet == 1 ? " print-object=\"no\"" : "",
+        symbol.whole_bar ? " measure=\"yes\"" : "", ticks(symbol.length), layer.voice,
+        symbol.whole_bar ? "" : type_text(symbol), ratio_text(symbol), layer.strand->staff,
+        tuplet.empty() ? "" : "<notations>" + tuplet + "</notations>");
   }
 
   void write_head(const Layer& layer, const Symbol& symbol, std::uint32_t index) {
     const bool lowest = index == symbol.stroke->notes.front();
-    put("      <note{}>{}{}<duration>{}</duration>{}{}<voice>{}</voice>{}{}{}", id_of(index), lowest ? "" : "<chord/>", pitch_text(index),
-        ticks(symbol.length), symbol.first() ? "" : "<tie type=\"stop\"/>", symbol.tied() ? "<tie type=\"start\"/>" : "", layer.voice,
-        type_text(symbol), symbol.first() ? accidental_text(index) : "", ratio_text(symbol));
+    put("      <note{}>{}{}<duration>{}</duration>{}{}<voice>{}</voice>{}{}{}", id_of(index), lowest ? "" : "<chord/>",
+        pitch_text(index), ticks(symbol.length), symbol.first() ? "" : "<tie type=\"stop\"/>",
+        symbol.tied() ? "<tie type=\"start\"/>" : "", layer.voice, type_text(symbol),
+        symbol.first() ? accidental_text(index) : "", ratio_text(symbol));
     if (layer.stem != nullptr) put("<stem>{}</stem>", layer.stem);
     put("<staff>{}</staff>", layer.strand->staff);
     for (std::size_t line = 0; lowest && line < std::min<std::size_t>(symbol.beams.size(), 8); ++line) {
       constexpr std::array names{"begin", "continue", "end", "forward hook", "backward hook"};
       put("<beam number=\"{}\">{}</beam>", line + 1, names[static_cast<int>(symbol.beams[line])]);
     }
-    std::string notations = fmt::format("{}{}", symbol.first() ? "" : "<tied type=\"stop\"/>", symbol.tied() ? "<tied type=\"start\"/>" : "");
+    std::string notations = fmt::format("{}{}", symbol.first() ? "" : "<tied type=\"stop\"/>",
+                                        symbol.tied() ? "<tied type=\"start\"/>" : "");
     if (lowest) notations += tuplet_text(symbol) + stroke_marks(layer, symbol);
     if (const Ornament ornament = piece_.notes[index].ornament; ornament != Ornament::none && symbol.first()) {
-      notations += fmt::format("<ornaments><{}/></ornaments>", std::array{"", "trill-mark", "mordent", "inverted-mordent", "turn"}[static_cast<int>(ornament)]);
+      notations +=
+          fmt::format("<ornaments><{}/></ornaments>",
+                      std::array{"", "trill-mark", "mordent", "inverted-mordent", "turn"}[static_cast<int>(ornament)]);
     }
     put("{}</note>\n", notations.empty() ? "" : "<notations>" + notations + "</notations>");
   }
@@ -223,8 +241,10 @@ class PartWriter {
     };
     const int number = (layer.voice - 1) % 16 + 1;
     std::string text;
-    if (symbol.first() && any(&Note::slur_end) && slurs_.erase(number) > 0) text += fmt::format(R"(<slur type="stop" number="{}"/>)", number);
-    if (symbol.first() && any(&Note::slur_start) && slurs_.insert(number).second) text += fmt::format(R"(<slur type="start" number="{}"/>)", number);
+    if (symbol.first() && any(&Note::slur_end) && slurs_.erase(number) > 0)
+      text += fmt::format(R"(<slur type="stop" number="{}"/>)", number);
+    if (symbol.first() && any(&Note::slur_start) && slurs_.insert(number).second)
+      text += fmt::format(R"(<slur type="start" number="{}"/>)", number);
     if (symbol.first() && any(&Note::staccato)) text += "<articulations><staccato/></articulations>";
     return text;
   }
@@ -241,23 +261,30 @@ class PartWriter {
   [[nodiscard]] std::string pitch_text(std::uint32_t index) const {
     const auto [step, alter] = spelling(index);
     const int octave = std::max(octave_of(piece_.notes[index].pitch, alter), 0);
-    return fmt::format("<pitch><step>{}</step>{}<octave>{}</octave></pitch>", step, alter == 0 ? "" : fmt::format("<alter>{}</alter>", alter), octave);
+    return fmt::format("<pitch><step>{}</step>{}<octave>{}</octave></pitch>", step,
+                       alter == 0 ? "" : fmt::format("<alter>{}</alter>", alter), octave);
   }
 
   [[nodiscard]] std::string accidental_text(std::uint32_t index) const {
     constexpr std::array names{"flat-flat", "flat", "natural", "sharp", "double-sharp"};
-    return signed_.contains(index) ? fmt::format("<accidental>{}</accidental>", names.at(spelling(index).alter + 2)) : "";
+    return signed_.contains(index) ? fmt::format("<accidental>{}</accidental>", names.at(spelling(index).alter + 2))
+                                   : "";
   }
 
-  static std::string type_text(const Symbol& symbol) { return fmt::format("<type>{}</type>{}", type_name(symbol.value), symbol.dots > 0 ? "<dot/>" : ""); }
+  static std::string type_text(const Symbol& symbol) {
+    return fmt::format("<type>{}</type>{}", type_name(symbol.value), symbol.dots > 0 ? "<dot/>" : "");
+  }
 
   static std::string ratio_text(const Symbol& symbol) {
     if (symbol.tuplet == 1) return {};
-    return fmt::format("<time-modification><actual-notes>{}</actual-notes><normal-notes>{}</normal-notes></time-modification>", symbol.tuplet, symbol.in_time_of);
+    return fmt::format(
+        "<time-modification><actual-notes>{}</actual-notes><normal-notes>{}</normal-notes></time-modification>",
+        symbol.tuplet, symbol.in_time_of);
   }
 
   static std::string tuplet_text(const Symbol& symbol) {
-    return fmt::format("{}{}", symbol.opens_tuplet ? "<tuplet type=\"start\"/>" : "", symbol.closes_tuplet ? "<tuplet type=\"stop\"/>" : "");
+    return fmt::format("{}{}", symbol.opens_tuplet ? "<tuplet type=\"start\"/>" : "",
+                       symbol.closes_tuplet ? "<tuplet type=\"stop\"/>" : "");
   }
 
   const Piece& piece_;
@@ -289,9 +316,12 @@ std::string write_musicxml(const Piece& piece) {
   out += "    <encoding><software>musicblast</software></encoding>\n  </identification>\n  <part-list>\n";
   std::map<std::string, int> ids;
   for (std::size_t number = 1; const Part& part : whole.parts) {
-    out += fmt::format("    <score-part id=\"P{0}\"><part-name>{1}</part-name><score-instrument id=\"I{0}\"><instrument-name>{1}</instrument-name>"
-                       "</score-instrument><midi-instrument id=\"I{0}\"><midi-program>{2}</midi-program></midi-instrument></score-part>\n",
-                       number, xml_text(part.name), (part.program & 0x7F) + 1);
+    out += fmt::format(
+        "    <score-part id=\"P{0}\"><part-name>{1}</part-name><score-instrument "
+        "id=\"I{0}\"><instrument-name>{1}</instrument-name>"
+        "</score-instrument><midi-instrument "
+        "id=\"I{0}\"><midi-program>{2}</midi-program></midi-instrument></score-part>\n",
+        number, xml_text(part.name), (part.program & 0x7F) + 1);
     ids[fmt::format("P{}", number)] = ids[fmt::format("I{}", number)] = 1;
     ++number;
   }

@@ -57,7 +57,8 @@ std::int64_t parse_count(std::string_view word, double least) {
 
 /// What stands before the music, and what after it.
 std::string head_text(const Pattern& pattern) {
-  return fmt::format("{} {} {}{}", id_text(pattern.id), kind_name(pattern.kind), status_name(pattern.status), pattern.decided ? "!" : "");
+  return fmt::format("{} {} {}{}", id_text(pattern.id), kind_name(pattern.kind), status_name(pattern.status),
+                     pattern.decided ? "!" : "");
 }
 
 std::string tail_text(const Pattern& pattern) {
@@ -89,7 +90,8 @@ class LibraryReader {
     if (const auto [first, fresh] = lines_.try_emplace(pattern.id, number); !fresh) {
       throw InputError(fmt::format("the same pattern stands in line {}; remove one of them", first->second));
     }
-    if (!label.empty() && !labels_.try_emplace(label, pattern.id).second) refuse(label, "already labels another pattern");
+    if (!label.empty() && !labels_.try_emplace(label, pattern.id).second)
+      refuse(label, "already labels another pattern");
     entries_.push_back(std::move(entry));
   }
 
@@ -101,7 +103,8 @@ class LibraryReader {
         if (const auto found = labels_.find(label); found != labels_.end()) {
           counts[found->second] = count;
         } else if (label.size() != 12) {  // an id names a pattern that has been deleted from the file
-          throw InputError(fmt::format("line {}: no pattern is labelled \"{}\"", entry.line, shortened(printable(label), 24)));
+          throw InputError(
+              fmt::format("line {}: no pattern is labelled \"{}\"", entry.line, shortened(printable(label), 24)));
         }
       }
       for (const auto& [id, count] : counts) entry.pattern.followers.push_back({id, count});
@@ -133,7 +136,8 @@ class LibraryReader {
         pattern.decided = word.ends_with('!') || status == Pattern::Status::rejected;
         known = true;
       }
-      if (!known && &word != words.data()) refuse(word, "is none of rhythm, melody, passage, accepted, pending and rejected");
+      if (!known && &word != words.data())
+        refuse(word, "is none of rhythm, melody, passage, accepted, pending and rejected");
       if (!known) label = word;
     }
     return label;
@@ -196,9 +200,11 @@ std::string sequence_text(const std::vector<PatternBar>& bars) {
     if (metre == nullptr || *metre != bar.metre) text += fmt::format(" \\meter<\"{}\">", bar.metre.text());
     metre = &bar.metre;
     const Piece piece = piece_of({bar});
-    if (const Quarters silence = bar.onsets.empty() ? bar.length : bar.onsets[0].offset; silence > 0) text += " _" + guido_length(silence);
+    if (const Quarters silence = bar.onsets.empty() ? bar.length : bar.onsets[0].offset; silence > 0)
+      text += " _" + guido_length(silence);
     for (auto note = piece.notes.begin(); note != piece.notes.end();) {
-      const auto end = std::find_if(note, piece.notes.end(), [&](const Note& later) { return later.position != note->position; });
+      const auto end =
+          std::find_if(note, piece.notes.end(), [&](const Note& later) { return later.position != note->position; });
       std::string chord;
       for (const Note& each : std::span(note, end)) chord += (chord.empty() ? "" : ", ") + guido_note(each, 0);
       text += end - note > 1 ? " {" + chord + "}" : " " + chord;
@@ -260,7 +266,8 @@ std::string music_text(const std::vector<PatternBar>& bars) {
     if (metre != nullptr) text += " |";
     if (metre == nullptr || *metre != bar.metre) text += " [" + bar.metre.text() + "]";
     metre = &bar.metre;
-    if (const Quarters silence = bar.onsets.empty() ? bar.length : bar.onsets[0].offset; silence > 0) text += " r" + silence.text();
+    if (const Quarters silence = bar.onsets.empty() ? bar.length : bar.onsets[0].offset; silence > 0)
+      text += " r" + silence.text();
     for (std::size_t i = 0; i < bar.onsets.size(); ++i) {
       const auto& [offset, pitches] = bar.onsets[i];
       text += ' ';
@@ -302,15 +309,16 @@ std::string library_text(const Library& library) {
       "{}\n# A pattern to a line. Lengths are in quarter notes, r is a rest, and only the music is needed:\n"
       "#   [4/4] 3/2 3/2 1 | r1 1 2\n# A status that ends in ! is yours, and outlasts learning.\n",
       format_line);
-  for (const Pattern& pattern : library) text += fmt::format("{} {}{}\n", head_text(pattern), music_text(pattern.bars), tail_text(pattern));
+  for (const Pattern& pattern : library)
+    text += fmt::format("{} {}{}\n", head_text(pattern), music_text(pattern.bars), tail_text(pattern));
   return text;
 }
 
 std::string library_guido(const Library& library) {
   std::string text = fmt::format("% {}\n{{\n", format_line);
   for (const Pattern& pattern : library) {
-    text += fmt::format("{}{}{}\n{}{}\n", guido_mark, head_text(pattern), tail_text(pattern), sequence_text(pattern.bars),
-                        &pattern == &library.back() ? "" : ",");
+    text += fmt::format("{}{}{}\n{}{}\n", guido_mark, head_text(pattern), tail_text(pattern),
+                        sequence_text(pattern.bars), &pattern == &library.back() ? "" : ",");
   }
   return text + "}\n";
 }
@@ -330,7 +338,8 @@ Library read_library(std::string_view bytes) {
   for (Cursor lines(text); !lines.done();) {
     const std::string_view line = trimmed(lines.take_until('\n'));
     ++number;
-    if (!line.empty() && !line.starts_with('#') && line != format_line) in_line(number, [&] { reader.add(number, line); });
+    if (!line.empty() && !line.starts_with('#') && line != format_line)
+      in_line(number, [&] { reader.add(number, line); });
   }
   return reader.finish();
 }

@@ -24,7 +24,8 @@ constexpr std::size_t overlap = 64;
 
 float from_half(std::uint16_t bits) {
   const int exponent = bits >> 10 & 0x1F;
-  const float size = std::ldexp(static_cast<float>((bits & 0x3FF) | (exponent > 0 ? 0x400 : 0)), std::max(exponent, 1) - 25);
+  const float size =
+      std::ldexp(static_cast<float>((bits & 0x3FF) | (exponent > 0 ? 0x400 : 0)), std::max(exponent, 1) - 25);
   return (bits & 0x8000) != 0 ? -size : size;
 }
 
@@ -40,11 +41,12 @@ Value take(std::string_view& bytes) {
 inline float squash(float x) {
   const float held = x < -4.97F ? -4.97F : x > 4.97F ? 4.97F : x;
   const float square = held * held;
-  return held * (135135 + square * (17325 + square * (378 + square))) / (135135 + square * (62370 + square * (3150 + 28 * square)));
+  return held * (135135 + square * (17325 + square * (378 + square))) /
+         (135135 + square * (62370 + square * (3150 + 28 * square)));
 }
 
-MUSICBLAST_EVERY_WIDTH void multiply_add(const float* __restrict weights, const float* __restrict in, std::size_t inputs,
-                                         float* __restrict out, std::size_t outputs) {
+MUSICBLAST_EVERY_WIDTH void multiply_add(const float* __restrict weights, const float* __restrict in,
+                                         std::size_t inputs, float* __restrict out, std::size_t outputs) {
   std::size_t i = 0;
   for (; i + 4 <= inputs; i += 4, weights += 4 * outputs) {
     for (std::size_t o = 0; o < outputs; ++o) {
@@ -59,7 +61,8 @@ MUSICBLAST_EVERY_WIDTH void multiply_add(const float* __restrict weights, const 
 }
 
 /// The gates stand in PyTorch's order: input, forget, cell, output.
-MUSICBLAST_EVERY_WIDTH void step_cells(const float* __restrict gates, std::size_t width, float* __restrict cells, float* __restrict state) {
+MUSICBLAST_EVERY_WIDTH void step_cells(const float* __restrict gates, std::size_t width, float* __restrict cells,
+                                       float* __restrict state) {
   const auto open = [](float x) { return 0.5F + 0.5F * squash(0.5F * x); };
   for (std::size_t i = 0; i < width; ++i) {
     cells[i] = open(gates[width + i]) * cells[i] + open(gates[i]) * squash(gates[2 * width + i]);
@@ -76,7 +79,8 @@ RecurrentNetwork::RecurrentNetwork(std::string_view bytes) {
     layer.inputs = take<std::uint32_t>(bytes) - 1;
     layer.weights.resize(layer.outputs * (layer.inputs + 1));
     for (std::size_t o = 0; o < layer.outputs; ++o) {
-      for (std::size_t i = 0; i <= layer.inputs; ++i) layer.weights[i * layer.outputs + o] = from_half(take<std::uint16_t>(bytes));
+      for (std::size_t i = 0; i <= layer.inputs; ++i)
+        layer.weights[i * layer.outputs + o] = from_half(take<std::uint16_t>(bytes));
     }
   }
 }
@@ -85,7 +89,8 @@ void RecurrentNetwork::Linear::add_to(std::span<const float> in, std::span<float
   multiply_add(weights.data(), in.data(), inputs, out.data(), outputs);
 }
 
-void RecurrentNetwork::sweep(const Linear& from_input, const Linear& from_state, const Rows& in, bool backward, Rows& out) {
+void RecurrentNetwork::sweep(const Linear& from_input, const Linear& from_state, const Rows& in, bool backward,
+                             Rows& out) {
   const std::size_t width = from_state.inputs;
   std::vector<float> gates(4 * width);
   std::vector<float> cells(width);

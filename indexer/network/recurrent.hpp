@@ -17,7 +17,9 @@ class Rows {
   [[nodiscard]] std::size_t size() const { return width_ == 0 ? 0 : values_.size() / width_; }
   [[nodiscard]] std::size_t width() const { return width_; }
   [[nodiscard]] std::span<float> operator[](std::size_t row) { return {values_.data() + row * width_, width_}; }
-  [[nodiscard]] std::span<const float> operator[](std::size_t row) const { return {values_.data() + row * width_, width_}; }
+  [[nodiscard]] std::span<const float> operator[](std::size_t row) const {
+    return {values_.data() + row * width_, width_};
+  }
 
  private:
   std::size_t width_ = 0;

@@ -34,7 +34,7 @@ constexpr std::size_t fewest_melody_notes = 5;
 constexpr std::size_t fewest_passage_onsets = 12;
 constexpr std::size_t most_variants = 16;
 constexpr int least_long_count = 3;
-constexpr int tight_rhythm_percent = 8;  // of a beat, by which played onsets miss their places on average
+constexpr int tight_rhythm_percent = 8;   // of a beat, by which played onsets miss their places on average
 constexpr int tight_melody_percent = 34;  // of occurrences that differ from the prototype
 
 struct Cluster {
@@ -103,8 +103,10 @@ std::vector<double> unevenness_of(const Piece& piece) {
     const auto next = std::ranges::upper_bound(piece.bars, note.position, {}, &corpora::Bar::position);
     if (note.grace || next == piece.bars.begin() || next == piece.bars.end()) continue;
     const corpora::Bar& bar = *(next - 1);
-    const double played = (note.onset_s - bar.onset_s) / std::max(next->onset_s - bar.onset_s, 1e-6) * bar.length.value();
-    sums[&bar - piece.bars.data()] += std::abs(played - note.position.value() + bar.position.value()) / bar.metre.beat_length().value();
+    const double played =
+        (note.onset_s - bar.onset_s) / std::max(next->onset_s - bar.onset_s, 1e-6) * bar.length.value();
+    sums[&bar - piece.bars.data()] +=
+        std::abs(played - note.position.value() + bar.position.value()) / bar.metre.beat_length().value();
     ++counts[&bar - piece.bars.data()];
   }
   for (std::size_t i = 0; i < sums.size(); ++i) sums[i] = std::min(sums[i] / std::max(counts[i], 1), 1.0);
@@ -122,7 +124,8 @@ Pattern pattern_of(Pattern::Kind kind, Cluster& cluster) {
                   .spread_percent = static_cast<int>(std::lround(100 * differing / static_cast<double>(cluster.count))),
                   .origin = std::move(prototype.origin),
                   .bars = std::move(prototype.bars)};
-  if (pattern.spread_percent > (melody ? tight_melody_percent : tight_rhythm_percent)) pattern.status = Pattern::Status::pending;
+  if (pattern.spread_percent > (melody ? tight_melody_percent : tight_rhythm_percent))
+    pattern.status = Pattern::Status::pending;
   for (const auto& [id, count] : cluster.followers) pattern.followers.push_back({id, count});
   return pattern;
 }
@@ -165,7 +168,8 @@ struct Learner::State {
     Cluster& cluster = clusters.by_key[key];
     ++cluster.count;
     cluster.pieces += std::exchange(cluster.last_piece, piece_number) != piece_number;
-    for (std::size_t i = 0; i < bars.size(); ++i) cluster.unevenness += unevenness[first_bar + i] / static_cast<double>(bars.size());
+    for (std::size_t i = 0; i < bars.size(); ++i)
+      cluster.unevenness += unevenness[first_bar + i] / static_cast<double>(bars.size());
     const auto variant = std::ranges::find(cluster.variants, bars, &Cluster::Variant::bars);
     if (variant != cluster.variants.end()) {
       ++variant->count;
@@ -207,8 +211,11 @@ struct Learner::State {
         Bars figure(line.begin() + i, line.begin() + i + size);
         std::string moved;
         const int shift = 72 - figure[0].onsets[0].pitches[0];  // so that transpositions are one variant
-        for_each_onset(figure, [&](std::string& pitches) { moved += pitches[0] = static_cast<char>(std::clamp(pitches[0] + shift, 0, 127)); });
-        if (moved.size() < fewest_melody_notes * size || moved.find_first_not_of(moved[0]) == std::string::npos) continue;
+        for_each_onset(figure, [&](std::string& pitches) {
+          moved += pitches[0] = static_cast<char>(std::clamp(pitches[0] + shift, 0, 127));
+        });
+        if (moved.size() < fewest_melody_notes * size || moved.find_first_not_of(moved[0]) == std::string::npos)
+          continue;
         const PatternId key = outline_key(figure);
         count(melodies, key, std::move(figure), i);
       }
@@ -240,9 +247,12 @@ bool Learner::add(const Piece& piece, std::string_view name) {
   state.name = corpora::trimmed(corpora::shortened(corpora::printable(name), 80));
   state.unevenness = unevenness_of(piece);
   const bool only_drums = std::ranges::all_of(piece.parts, &corpora::Part::percussion);
-  Bars whole = only_drums ? bars_of(piece, [](const Piece&, const Note&) { return true; })
-                          : bars_of(piece, [](const Piece& of, const Note& note) { return !of.parts[note.part].percussion; });
-  Bars top = bars_of(piece, [](const Piece& of, const Note& note) { return note.part == 0 && note.staff == 1 && !of.parts[0].percussion; });
+  Bars whole = only_drums
+                   ? bars_of(piece, [](const Piece&, const Note&) { return true; })
+                   : bars_of(piece, [](const Piece& of, const Note& note) { return !of.parts[note.part].percussion; });
+  Bars top = bars_of(piece, [](const Piece& of, const Note& note) {
+    return note.part == 0 && note.staff == 1 && !of.parts[0].percussion;
+  });
   if (state.options.rhythms) {
     // The top staff's own rhythm is what a hum or a single instrument will bring.
     const Bars together = rhythm_of(whole);

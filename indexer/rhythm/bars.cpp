@@ -64,7 +64,8 @@ void BarLayer::finish(corpora::Piece& piece, bool upbeat_wanted) {
   if (bars_.size() > 1 && first < opening.length && (upbeat_wanted || first * 2 >= opening.metre.bar_length())) {
     // An upbeat that starts inside a tuplet starts with that tuplet's rests.
     const Quarters beat = opening.metre.beat_length();
-    const Quarters cut = 16 % first.denominator() == 0 ? first : beat * static_cast<std::int32_t>((first / beat).floor());
+    const Quarters cut =
+        16 % first.denominator() == 0 ? first : beat * static_cast<std::int32_t>((first / beat).floor());
     opening.length -= cut;
     for (std::size_t i = 1; i < bars_.size(); ++i) bars_[i].position -= cut;
     for (corpora::Note& note : piece.notes) note.position -= cut;
@@ -92,7 +93,8 @@ void fit_bars_to_notes(corpora::Piece& piece) {
   const Clicktrack track(piece);
   while (end_of(bars.back()) < end || end_of(bars.back()) <= last) {
     const Bar before = bars.back();
-    bars.push_back({track.seconds_at(end_of(before).value()), end_of(before), before.metre.bar_length(), before.metre, before.number + 1, before.written + 1});
+    bars.push_back({track.seconds_at(end_of(before).value()), end_of(before), before.metre.bar_length(), before.metre,
+                    before.number + 1, before.written + 1});
     corpora::check_size(bars.size());
   }
 }

@@ -37,7 +37,9 @@ Clicktrack::Clicktrack(const Piece& piece) {
   for (auto first = points.begin(); first != points.end();) {
     // Later notes at one place are the rest of an arpeggio or a trill.
     constexpr double together_s = 0.1;
-    const auto late = std::find_if(first, points.end(), [&](const auto& point) { return point.first != first->first || point.second > first->second + together_s; });
+    const auto late = std::find_if(first, points.end(), [&](const auto& point) {
+      return point.first != first->first || point.second > first->second + together_s;
+    });
     const double time_s = ((first + (late - first) / 2)->second + (first + (late - first - 1) / 2)->second) / 2;
     if (times_s_.empty() || time_s > times_s_.back()) {
       positions_.push_back(first->first);
@@ -63,7 +65,8 @@ std::vector<double> cleaned_clicks(std::vector<double> clicks_s) {
   constexpr std::size_t reach = 5;
   constexpr long most_missed = 64;
   std::ranges::sort(clicks_s);
-  clicks_s.erase(std::unique(clicks_s.begin(), clicks_s.end(), [](double a, double b) { return b - a < bounce_s; }), clicks_s.end());
+  clicks_s.erase(std::unique(clicks_s.begin(), clicks_s.end(), [](double a, double b) { return b - a < bounce_s; }),
+                 clicks_s.end());
   std::vector<double> clean(clicks_s.begin(), clicks_s.begin() + !clicks_s.empty());
   for (std::size_t i = 1; i < clicks_s.size(); ++i) {
     const std::size_t first = i - std::min(i, reach);
@@ -74,7 +77,8 @@ std::vector<double> cleaned_clicks(std::vector<double> clicks_s) {
     const double gap = (clicks_s[i] - from_s) / usual_s;
     // Up to 1.75 times the usual gap is a broadened beat, not a missed one.
     const long beats = gap < 0.4 ? 0 : std::clamp(std::lround(gap - 0.25), 1L, most_missed);
-    for (long beat = 1; beat <= beats; ++beat) clean.push_back(from_s + (clicks_s[i] - from_s) * static_cast<double>(beat) / static_cast<double>(beats));
+    for (long beat = 1; beat <= beats; ++beat)
+      clean.push_back(from_s + (clicks_s[i] - from_s) * static_cast<double>(beat) / static_cast<double>(beats));
   }
   return clean;
 }
@@ -108,7 +112,8 @@ std::optional<double> lag_behind_own_click(const Piece& piece) {
   for (const int division : {1, 2, 3, 4, 6}) {
     std::complex<double> sum;
     for (const Chord& chord : chords) {
-      sum += std::polar(1.0, 2 * std::numbers::pi * division * piece.notes[chord.first + chord.size() / 2].position.value());
+      sum += std::polar(1.0,
+                        2 * std::numbers::pi * division * piece.notes[chord.first + chord.size() / 2].position.value());
     }
     if (std::abs(sum) / count > best) {
       best = std::abs(sum) / count;
@@ -123,7 +128,8 @@ bool is_quantised(const Piece& piece) {
     return std::abs(std::remainder(note.position.value(), 1 / 8.0)) < on_grid_quarters ||
            std::abs(std::remainder(note.position.value(), 1 / 6.0)) < on_grid_quarters;
   });
-  return piece.timing == corpora::Timing::sequenced && static_cast<double>(on_grid) >= 0.9 * static_cast<double>(piece.notes.size());
+  return piece.timing == corpora::Timing::sequenced &&
+         static_cast<double>(on_grid) >= 0.9 * static_cast<double>(piece.notes.size());
 }
 
 Quarters simplest_near(double quarters, double tolerance) {
@@ -131,7 +137,8 @@ Quarters simplest_near(double quarters, double tolerance) {
   for (const int division : {1, 2, 4, 3, 8, 6, 16, 12, 24}) {
     const Quarters candidate(std::llround(quarters * division), division);
     if (std::abs(candidate.value() - quarters) <= tolerance) return candidate;
-    if (division == 1 || std::abs(candidate.value() - quarters) < std::abs(nearest.value() - quarters)) nearest = candidate;
+    if (division == 1 || std::abs(candidate.value() - quarters) < std::abs(nearest.value() - quarters))
+      nearest = candidate;
   }
   return nearest;
 }

@@ -1,5 +1,6 @@
 // What accents say about each chord's place in the metre. A network weighs length, loudness, bass, chord size, harmonic
-// change, repeating figures and the pedal. Most of its answers hold whichever level of the metre is written as the beat.
+// change, repeating figures and the pedal. Most of its answers hold whichever level of the metre is written as the
+// beat.
 #pragma once
 
 #include <array>
@@ -26,7 +27,9 @@ struct Evidence {
   std::array<float, 3> unit{};   ///< the beat is an eighth, a quarter or a half, dotted or not
 
   /// For the period of the highest level that starts here, and for that of the beat. Both take ln(seconds).
-  [[nodiscard]] float of_period(float log_period_s) const { return between(period, (log_period_s + 3.2189F) * 4.3281F); }
+  [[nodiscard]] float of_period(float log_period_s) const {
+    return between(period, (log_period_s + 3.2189F) * 4.3281F);
+  }
   [[nodiscard]] float of_tempo(float log_beat_s) const { return between(tempo, (log_beat_s + 1.8971F) * 5.7708F); }
 
  private:

@@ -15,7 +15,8 @@ constexpr double usual_miss = 0.1;        // the median on piano/train
 std::vector<double> log_gaps(std::span<const Chord> chords) {
   std::vector<double> gaps;
   for (std::size_t i = 1; i < chords.size(); ++i) {
-    if (const double gap_s = chords[i].time_s - chords[i - 1].time_s; gap_s > shortest_step_s) gaps.push_back(std::log(gap_s));
+    if (const double gap_s = chords[i].time_s - chords[i - 1].time_s; gap_s > shortest_step_s)
+      gaps.push_back(std::log(gap_s));
   }
   return gaps;
 }
@@ -43,7 +44,9 @@ float looseness_of(std::span<const Chord> chords) {
   constexpr std::size_t fewest_gaps = 8;
   const std::vector<double> gaps = log_gaps(chords);
   if (gaps.size() < fewest_gaps) return 1;
-  const Series misses(gaps.size() - 1, [&](std::size_t i) { return std::abs(std::remainder(gaps[i + 1] - gaps[i], std::numbers::ln2)); });
+  const Series misses(gaps.size() - 1, [&](std::size_t i) {
+    return std::abs(std::remainder(gaps[i + 1] - gaps[i], std::numbers::ln2));
+  });
   return static_cast<float>(std::clamp(std::sqrt(misses.median() / usual_miss), 0.35, 1.4));
 }
 

@@ -7,8 +7,8 @@
 
 namespace musicblast::indexer {
 
-/// The commonest length of a step: the centre of the fullest of Matthaei's Lloyd-Max clusters of log durations. The beat
-/// is a small multiple of it.
+/// The commonest length of a step: the centre of the fullest of Matthaei's Lloyd-Max clusters of log durations. The
+/// beat is a small multiple of it.
 [[nodiscard]] double commonest_step_s(std::span<const Chord> chords);
 
 /// Kilian's accuracy estimate: how far successive gaps miss the ratios 1:2, 1:1 and 2:1, as a multiple of what is usual

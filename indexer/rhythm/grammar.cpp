@@ -10,7 +10,7 @@ namespace {
 constexpr int longest_step_beats = 16;
 
 // Costs in nats, set by reading transcriptions of piano/train.
-constexpr double level_cost = 0.45;        // for each halving of the grid that a step needs
+constexpr double level_cost = 0.45;         // for each halving of the grid that a step needs
 constexpr double against_metre_cost = 1.2;  // for entering triplets in simple time, or duplets in compound
 constexpr double odd_tuplet_cost = 3.5;
 constexpr double syncopation_cost = 1.3;  // for each halving by which an end is weaker than what the step passes
@@ -26,7 +26,8 @@ std::vector<int> grids_of(BarShape shape, const GridLimits& limits) {
     if (allows(odd)) grids.push_back(odd);
   }
   for (int& grid : grids) {
-    while (grid > 1 && beat_ticks / grid < limits.shortest) grid = grid % 2 == 0 ? grid / 2 : grid % 9 == 0 ? grid / 3 : 1;
+    while (grid > 1 && beat_ticks / grid < limits.shortest)
+      grid = grid % 2 == 0 ? grid / 2 : grid % 9 == 0 ? grid / 3 : 1;
   }
   return grids;
 }
@@ -49,7 +50,9 @@ void describe_landing(BarShape shape, Ticks tick, Move& move) {
     move.accent = tick == 0 ? 2 : 1;
     move.kind = tick == 0 ? LevelKind::downbeat : static_cast<LevelKind>(shape.beats == 3 ? 1 + tick / beat_ticks : 1);
   } else if (own % 5 != 0 && own % 7 != 0) {
-    const int division = shape.compound ? std::lcm(own, 3) : own % 3 == 0 && by_step % 3 == 0 ? std::lcm(own, by_step) : own;
+    const int division = shape.compound                     ? std::lcm(own, 3)
+                         : own % 3 == 0 && by_step % 3 == 0 ? std::lcm(own, by_step)
+                                                            : own;
     const bool ternary = shape.compound ? division == 3 || division % 9 == 0 : division % 3 == 0;
     move.kind = static_cast<LevelKind>(ternary ? 1 + tick % beat_ticks / (beat_ticks / division) % 3 : 1);
     period = 1.0 / division;
@@ -71,7 +74,8 @@ double cost_of(BarShape shape, Ticks from, Ticks to, double passed) {
   // Having entered a grid is paid for once: what remains is to finish the beat on it.
   const int entered = one_beat ? start : 1;
   double cost = level_cost * std::log2(static_cast<double>(grid) / entered);
-  if (is_tuplet(shape, division_at(step)) && !is_tuplet(shape, entered) && (shape.compound || landing > 1)) cost += against_metre_cost;
+  if (is_tuplet(shape, division_at(step)) && !is_tuplet(shape, entered) && (shape.compound || landing > 1))
+    cost += against_metre_cost;
   if ((grid % 5 == 0 || grid % 7 == 0) && entered == 1) cost += odd_tuplet_cost;
   for (const Ticks end : {from, to}) {
     const double weaker = std::log2(std::min(passed, 2.0) / period_at(shape, end));
@@ -89,7 +93,8 @@ double cost_of(BarShape shape, Ticks from, Ticks to, double passed) {
 int division_at(Ticks tick) { return beat_ticks / std::gcd(tick, beat_ticks); }
 
 Ticks ticks_of(corpora::Quarters length, corpora::Metre metre) {
-  return static_cast<Ticks>(std::lround(std::clamp(length.value() / metre.beat_length().value(), -1e5, 1e5) * beat_ticks));
+  return static_cast<Ticks>(
+      std::lround(std::clamp(length.value() / metre.beat_length().value(), -1e5, 1e5) * beat_ticks));
 }
 
 Grammar::Grammar(BarShape shape, const GridLimits& limits) : shape_(shape) {
@@ -116,7 +121,11 @@ Grammar::Grammar(BarShape shape, const GridLimits& limits) : shape_(shape) {
       const int shared = std::lcm(divisions[from], division);
       const auto holds = [&](int grid) { return grid % shared == 0; };
       // The longer a step, the coarser the place where it may end.
-      const int finest = step <= beat_ticks ? 24 : step <= 2 * beat_ticks ? 8 : step <= 4 * beat_ticks ? 4 : shape.compound ? 3 : 2;
+      const int finest = step <= beat_ticks       ? 24
+                         : step <= 2 * beat_ticks ? 8
+                         : step <= 4 * beat_ticks ? 4
+                         : shape.compound         ? 3
+                                                  : 2;
       if (division == 1 || (division <= finest && step >= limits.shortest && std::ranges::any_of(grids, holds))) {
         Move& move = moves.emplace_back(Move{step, static_cast<std::uint16_t>(place)});
         move.log_step = static_cast<float>(std::log(static_cast<double>(step) / beat_ticks));

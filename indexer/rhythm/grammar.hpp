@@ -20,7 +20,9 @@ struct BarShape {
   int beats = 4;
   bool compound = false;
 
-  [[nodiscard]] static BarShape of(corpora::Metre metre) { return {metre.compound() ? metre.count / 3 : metre.count, metre.compound()}; }
+  [[nodiscard]] static BarShape of(corpora::Metre metre) {
+    return {metre.compound() ? metre.count / 3 : metre.count, metre.compound()};
+  }
   [[nodiscard]] Ticks ticks() const { return beats * beat_ticks; }
   auto operator<=>(const BarShape&) const = default;
 };

@@ -32,7 +32,8 @@ std::array<std::uint64_t, 4> keys_of(BarShape shape, const RhythmContext& contex
 RhythmContext context_of(std::span<const Ticks> onsets) {
   RhythmContext context;
   for (const Ticks tick : onsets) {
-    context = {static_cast<std::uint32_t>(mixed(context.word, tick)), 0, tick, context.word == 0 ? 0 : tick - context.tick};
+    context = {static_cast<std::uint32_t>(mixed(context.word, tick)), 0, tick,
+               context.word == 0 ? 0 : tick - context.tick};
   }
   return context;
 }
@@ -58,7 +59,8 @@ double weight_of(const Pattern& pattern) {
 
 RhythmContext RhythmContext::after(Ticks next_step, BarShape shape) const {
   const Ticks reached = tick + next_step;
-  if (reached < shape.ticks()) return {static_cast<std::uint32_t>(mixed(word, reached)), word_before, reached, next_step};
+  if (reached < shape.ticks())
+    return {static_cast<std::uint32_t>(mixed(word, reached)), word_before, reached, next_step};
   return {static_cast<std::uint32_t>(mixed(0, reached % shape.ticks())), word, reached % shape.ticks(), next_step};
 }
 

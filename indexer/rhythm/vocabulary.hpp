@@ -1,6 +1,6 @@
-// A library's rhythms as a prior over the next step: Takeda's rhythm words with their bigram, note by note. It backs off
-// from the bar so far and the bar before, to the bar so far, to the last step, and at last to the grammar, so that a
-// rhythm that the library lacks is only dearer, where Takeda's model could not write it.
+// A library's rhythms as a prior over the next step: Takeda's rhythm words with their bigram, note by note. It backs
+// off from the bar so far and the bar before, to the bar so far, to the last step, and at last to the grammar, so that
+// a rhythm that the library lacks is only dearer, where Takeda's model could not write it.
 #pragma once
 
 #include <map>
