@@ -107,7 +107,11 @@ Heard hear_query(const std::filesystem::path& path, std::optional<Sound> as) {
   corpora::AudioReader reader(path, hearing_rate_hz, corpora::limits::query_s);
   std::vector<float> samples;
   Solo solo = hear_solo(reader, &samples);
-  if (is_ensemble(solo, samples)) solo = leading_melody(samples);
+  if (as != Sound::tapped && is_ensemble(solo, samples)) {
+    // Taps that ring in a noisy room can pass for chords, but give far fewer notes than there are taps.
+    Solo melody = leading_melody(samples);
+    if (solo.sound == Sound::sung || 2 * melody.notes.size() > solo.taps_s.size()) solo = std::move(melody);
+  }
   Heard heard{.sound = as.value_or(solo.sound), .duration_s = reader.duration_s(), .warnings = reader.warnings()};
   if (heard.sound == Sound::tapped && (solo.sound == Sound::tapped || solo.notes.size() < fewest_taps)) {
     if (solo.taps_s.size() < fewest_taps)
