@@ -12,7 +12,7 @@ int Extender::extend(const StepProfile& profile, std::span<const Step> steps, An
 // the step that are its latest in time: the new ones going forwards, but those next to its source going backwards.
 template <int Direction>
 int Extender::grow(const StepProfile& profile, std::span<const Step> steps, Anchor anchor, int x_drop) {
-  constexpr int dead = -1'000'000;
+  static constexpr int dead = -1'000'000;
   constexpr bool forwards = Direction > 0;
   const int rows = forwards ? static_cast<int>(profile.rows.size()) - anchor.row : anchor.row;
   const int columns = forwards ? static_cast<int>(steps.size()) - anchor.step : anchor.step;

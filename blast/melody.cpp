@@ -17,8 +17,8 @@ const std::array<Step, 511> ratio_bits = [] {
 
 const std::array<float, 256> Tone::lengths = [] {
   std::array<float, 256> table{};
-  for (int span = 0; span < 256; ++span)
-    table[span] = std::exp2(Tone{0, static_cast<std::uint8_t>(span)}.log2_length());
+  for (int code = 0; code < 256; ++code)
+    table[code] = std::exp2(Tone{0, static_cast<std::uint8_t>(code)}.log2_length());
   return table;
 }();
 

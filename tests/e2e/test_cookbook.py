@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 from harness import BINARY, ROOT, CommandTest
 
@@ -20,7 +21,7 @@ def write_inputs(test):
     tunes = {piece["title"]: tones_of(piece["notes"]) for piece in test.json("notes", starter)}
     write_hum(test.folder / "hum.wav", sung(tunes["Greensleeves"][:20]))
     write_taps(test.folder / "taps.wav", sung(tunes["Silent Night"][:24]))
-    test.write("minuet.abc", next(tune for tune in open(starter).read().split("\n\n") if "Minuet in G" in tune))
+    test.write("minuet.abc", next(tune for tune in Path(starter).read_text().split("\n\n") if "Minuet in G" in tune))
     test.call("transcribe", "minuet.abc", "-o", "minuet.musicxml")
     notes = [Note(0, 0, 0)]
     for (pitch, _), (_, length) in zip(tunes["Minuet in G"], sung(tunes["Minuet in G"])):
