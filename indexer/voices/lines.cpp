@@ -82,7 +82,8 @@ std::vector<NoteIndices> stated_voices(const Piece& piece, std::span<const TidyN
 
 std::vector<NoteIndices> voices_in(const Piece& piece, std::span<const TidyNote> notes, VoiceOptions options) {
   std::vector<NoteIndices> lines;
-  if (piece.timing == corpora::Timing::notated) lines = stated_voices(piece, notes);
+  // A recording may have been given bars, but its voices say only what is melody.
+  if (piece.timing == corpora::Timing::notated && !piece.recording) lines = stated_voices(piece, notes);
   if (!lines.empty()) return lines;
   // Misheard notes must not open voices of their own, into which the true ones would stray.
   if (piece.recording) options.most_voices = polyphony_of(piece.notes);

@@ -4,9 +4,17 @@
 
 namespace musicblast::query {
 
+bool is_written(const corpora::Piece& piece) {
+  const auto spread = [](const corpora::Note& a, const corpora::Note& b) {
+    return a.position == b.position && b.onset_s - a.onset_s > 1e-4 && !a.grace;
+  };
+  return piece.timing == corpora::Timing::notated && !piece.recording &&
+         std::ranges::adjacent_find(piece.notes, spread) == piece.notes.end();
+}
+
 ScoreChords::ScoreChords(const corpora::Piece& score, int part) {
   constexpr std::size_t thickest = 32;  // the follower has a bit for each note of a chord
-  const double together_s = score.timing == corpora::Timing::notated ? 1e-4 : 0.03;
+  const double together_s = is_written(score) ? 1e-4 : 0.03;
   const bool only_drums = std::ranges::all_of(score.parts, &corpora::Part::percussion);
   const corpora::Note* ornament = nullptr;
   for (std::uint32_t index = 0; index < score.notes.size(); ++index) {

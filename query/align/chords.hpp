@@ -27,6 +27,9 @@ struct WrittenChord {
   int ornamented = -100;  ///< the pitch of a trill or other ornament that sounds here
 };
 
+/// Whether the piece is a score, and not a performance, with or without bars.
+[[nodiscard]] bool is_written(const corpora::Piece& piece);
+
 struct ScoreChords {
   /// Of one part, or of all but the drums for a `part` of -1. A pitch that two voices share is there once.
   ScoreChords(const corpora::Piece& score, int part);

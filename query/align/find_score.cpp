@@ -64,7 +64,7 @@ FoundScore find_score(const std::filesystem::path& database, const corpora::Piec
     } catch (const InputError&) {
       continue;  // it shares a passage, but is another piece
     }
-    if (score.timing != corpora::Timing::notated) worth *= unwritten_worth;
+    if (!is_written(score)) worth *= unwritten_worth;
     if (worth > best) best = worth, found = {candidate.source, std::move(score)};
   }
   if (best == 0) throw InputError("no piece in the database fits this performance");

@@ -86,6 +86,11 @@ TEST_CASE("an inner voice is a searchable line, and a lone melody is just one") 
     if (score.notes[i].part == 1) alto.push_back(i);
   }
   CHECK(std::ranges::count(searchable_lines(in_one_track(score)), alto, &store::Line::notes) == 1);
+  Piece heard = in_one_track(score);
+  heard.recording = true;
+  heard.timing = corpora::Timing::notated;
+  for (std::size_t i = 0; i < heard.notes.size(); ++i) heard.notes[i].voice = score.notes[i].part == 0 ? 1 : 2;
+  CHECK(std::ranges::count(searchable_lines(heard), alto, &store::Line::notes) == 1);
   CHECK(searchable_lines(from_abc("C D E F|G4|")).size() == 1);
 }
 
