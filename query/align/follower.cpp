@@ -180,8 +180,12 @@ class Follower {
 Route follow(const ScoreChords& score, std::span<const PlayedNote> played, std::span<const Anchor> anchors,
              float tolerance) {
   Follower follower(score, tolerance);
-  for (std::uint32_t i = 0; i < played.size(); ++i)
-    follower.hear(played[i], std::ranges::equal_range(anchors, i, {}, &Anchor::played));
+  auto first = anchors.begin();
+  for (std::uint32_t i = 0; i < played.size(); ++i) {
+    const auto end = std::ranges::upper_bound(anchors, i, {}, &Anchor::played);
+    follower.hear(played[i], {first, end});
+    first = end;
+  }
   return follower.finish();
 }
 

@@ -30,7 +30,8 @@ struct Knot {
 /// The curve through the knots on either side of a chord, without its own: a cubic whose slopes follow the next knots
 /// out, limited so that it never turns back.
 Expectation between(std::span<const Knot> knots, std::uint32_t chord, double written_s) {
-  const auto [own, after] = std::ranges::equal_range(knots, chord, {}, &Knot::chord);
+  const auto own = std::ranges::lower_bound(knots, chord, {}, &Knot::chord);
+  const auto after = std::ranges::upper_bound(knots, chord, {}, &Knot::chord);
   const auto slope = [](const Knot& a, const Knot& b) {
     return std::max(0.0, b.time_s() - a.time_s()) / (b.written_s - a.written_s);
   };
@@ -56,9 +57,9 @@ Expectation between(std::span<const Knot> knots, std::uint32_t chord, double wri
 
 /// The median onset of a chord's other notes, if it has any.
 void expect_with_chord(std::span<const Knot> knots, std::uint32_t chord, const PlayedNote* own, Expectation& expected) {
-  const auto found = std::ranges::equal_range(knots, chord, {}, &Knot::chord);
-  if (found.empty()) return;
-  Knot others = found.front();
+  const auto found = std::ranges::lower_bound(knots, chord, {}, &Knot::chord);
+  if (found == knots.end() || found->chord != chord) return;
+  Knot others = *found;
   if (own != nullptr) others.onsets_s.erase(std::ranges::find(others.onsets_s, own->onset_s));
   if (!others.onsets_s.empty()) expected.time_s = others.time_s();
 }
