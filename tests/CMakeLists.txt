@@ -20,3 +20,8 @@ foreach(script IN LISTS scripts)
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/e2e)
   set_tests_properties(e2e.${name} PROPERTIES ENVIRONMENT MUSICBLAST=$<TARGET_FILE:musicblast>)
 endforeach()
+
+# scripts/fuzz builds and runs this. Elsewhere it is only declared, so that the linter knows its flags.
+add_executable(fuzz_parsers EXCLUDE_FROM_ALL fuzz/parsers.cpp)
+target_link_libraries(fuzz_parsers PRIVATE musicblast::corpora -fsanitize=fuzzer)
+musicblast_compile_options(fuzz_parsers)

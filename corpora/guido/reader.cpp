@@ -270,6 +270,7 @@ class GuidoReader {
     if (name == "key") add_key(first);
     if (name == "tempo") add_tempo(arguments);
     if (name == "meter" && parse_metre(first)) line().metre = parse_metre(first);
+    if (name == "meter" && sequences_ == 1 && std::ranges::count(arguments, "off") > 0) automatic_bars_ = false;
     if (name == "bar" || name == "doubleBar" || name == "endBar") line();
     if (name == "repeatBegin") line().repeat_start = true;
     if (name == "repeatEnd") line().repeat_end = true;
@@ -315,7 +316,8 @@ class GuidoReader {
         bar.endings = here.endings.value_or(bar.endings);
         bar.repeat_start = here.repeat_start;
       }
-      bar.length = std::min(bar.metre.bar_length(), (next != lines_.end() ? next->first : end_) - bar.position);
+      bar.length = (next != lines_.end() ? next->first : end_) - bar.position;
+      if (automatic_bars_) bar.length = std::min(bar.length, bar.metre.bar_length());
       const Quarters end = bar.position + bar.length;
       if (next != lines_.end() && next->first == end && next->second.repeat_end) bar.plays = 2;
       if (score_.bars.empty() && bar.length < bar.metre.bar_length() && end < end_) bar.number = 0;
@@ -330,6 +332,7 @@ class GuidoReader {
   WrittenScore score_;
   Sequence at_;
   int sequences_ = 0;
+  bool automatic_bars_ = true;
   Quarters end_;
   std::map<Quarters, Line> lines_;
   std::map<int, std::size_t> part_of_staff_;

@@ -218,7 +218,8 @@ class BarWriter {
     if (metre_.unit >= 8) return metre_.count <= 3 ? metre_.bar_length() : beat_ * 2;
     if (metre_.bar_length() != 4 && metre_.unit != 2) return beat_;
     const auto half = [&](const Symbol& s) { return ((s.position - whole_.start) / 2).floor(); };
-    const auto same = std::ranges::equal_range(symbols_, half(symbol), {}, half);
+    const std::span same(std::ranges::lower_bound(symbols_, half(symbol), {}, half),
+                         std::ranges::upper_bound(symbols_, half(symbol), {}, half));
     return std::ranges::all_of(same, [](const Symbol& s) { return s.length == Quarters(1, 2) && s.sounds(); }) ? 2 : 1;
   }
 

@@ -328,7 +328,9 @@ std::string write_musicxml(const Piece& piece) {
   out += "  </part-list>\n";
   const std::vector<Strand> strands = strands_of(whole);
   for (std::size_t part = 0; part < whole.parts.size(); ++part) {
-    PartWriter(whole, std::ranges::equal_range(strands, part, {}, &Strand::part), ids, out).write();
+    const std::span own(std::ranges::lower_bound(strands, part, {}, &Strand::part),
+                        std::ranges::upper_bound(strands, part, {}, &Strand::part));
+    PartWriter(whole, own, ids, out).write();
   }
   return out + "</score-partwise>\n";
 }

@@ -193,11 +193,14 @@ class LibraryReader {
 };
 
 std::string sequence_text(const std::vector<PatternBar>& bars) {
+  const bool overfull =
+      std::ranges::any_of(bars, [](const PatternBar& bar) { return bar.length > bar.metre.bar_length(); });
   std::string text = "[";
   const Metre* metre = nullptr;
   for (const PatternBar& bar : bars) {
     if (metre != nullptr) text += " |";
-    if (metre == nullptr || *metre != bar.metre) text += fmt::format(" \\meter<\"{}\">", bar.metre.text());
+    if (metre == nullptr || *metre != bar.metre)
+      text += fmt::format(" \\meter<\"{}\"{}>", bar.metre.text(), overfull ? ", autoBarlines=\"off\"" : "");
     metre = &bar.metre;
     const Piece piece = piece_of({bar});
     if (const Quarters silence = bar.onsets.empty() ? bar.length : bar.onsets[0].offset; silence > 0)

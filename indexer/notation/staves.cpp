@@ -23,6 +23,31 @@ constexpr double overlap_cost = 1.6;  // for each halving of a note that the nex
 constexpr double crossing_cost = 2.5;
 constexpr double lower_voice_cost = 0.35;  // for each chord that is not in the first voice
 
+constexpr float line_pull = 1.2F;  // in log-odds, of a note on the staff of the one before or after it in its line
+
+/// Pairs of notes that are each other's nearest in pitch, of which the second starts as the first ends.
+std::vector<std::pair<std::size_t, std::size_t>> line_links(std::span<const Note> notes) {
+  constexpr std::size_t reach = 10;
+  constexpr int widest_step = 5;
+  const auto nearest = [&](std::size_t i, int direction) {
+    std::size_t best = i;
+    int least = widest_step + 1;
+    for (std::size_t k = 1, other = i + direction; k <= reach && other < notes.size(); ++k, other += direction) {
+      const Note& first = notes[std::min(i, other)];
+      const double room = (notes[std::max(i, other)].position - first.position).value();
+      const int step = std::abs(notes[other].pitch - notes[i].pitch);
+      if (room > 0.6 * first.length.value() && room < 2.5 * first.length.value() && step < least)
+        std::tie(best, least) = std::pair(other, step);
+    }
+    return best;
+  };
+  std::vector<std::pair<std::size_t, std::size_t>> links;
+  for (std::size_t i = 0; i < notes.size(); ++i) {
+    if (const std::size_t next = nearest(i, 1); next != i && nearest(next, -1) == i) links.emplace_back(i, next);
+  }
+  return links;
+}
+
 /// Notes of one staff that start and end together.
 struct Group {
   Quarters position;
@@ -151,7 +176,19 @@ void choose_staves(std::span<Note> notes, std::span<const Hint> hints) {
   const auto high = std::ranges::count_if(notes, [](const Note& note) { return note.pitch > 65; });
   const auto [lowest, highest] = std::ranges::minmax_element(notes, {}, &Note::pitch);
   const bool two = (low * 50 > count && high * 50 > count) || highest->pitch - lowest->pitch > 43;
-  for (std::size_t i = 0; i < notes.size(); ++i) notes[i].staff = two && hints[i].lower_staff > 0 ? 2 : 1;
+  std::vector<float> odds;
+  for (const Hint& hint : hints) odds.push_back(hint.lower_staff);
+  // A line that moves by small steps stays on its staff, or each would be left with holes.
+  const std::vector<std::pair<std::size_t, std::size_t>> links = line_links(notes);
+  for (int round = 0; round < 4; ++round) {
+    std::vector<float> pull(notes.size());
+    for (const auto& [from, to] : links) {
+      pull[from] += std::tanh(odds[to] / 2);
+      pull[to] += std::tanh(odds[from] / 2);
+    }
+    for (std::size_t i = 0; i < notes.size(); ++i) odds[i] = (odds[i] + hints[i].lower_staff + line_pull * pull[i]) / 2;
+  }
+  for (std::size_t i = 0; i < notes.size(); ++i) notes[i].staff = two && odds[i] > 0 ? 2 : 1;
 }
 
 void choose_voices(std::span<Note> notes, int most_voices) {

@@ -12,7 +12,9 @@ constexpr int most_per_place = 3;
 constexpr float same_tempo = 0.12F;
 constexpr float tail = 3;  // degrees of freedom of the timing noise
 constexpr float farthest_from_anchor = 0.7F;
-constexpr float click_noise_s = 0.035F;
+constexpr float longest_joined_s = 0.11F;
+constexpr float apart_cost = 60;  // for each second beyond that
+constexpr float click_noise_s = 0.02F;
 constexpr float impossible = -std::numeric_limits<float>::infinity();
 
 float square(float x) { return x * x; }
@@ -95,7 +97,7 @@ class Decoder {
 
   [[nodiscard]] float click_score(double beats) const {
     const auto late_s = static_cast<float>((input_.clicks[chord_] - beats) * search_.beat_s);
-    return -(tail + 1) * std::log1p(square(late_s / click_noise_s) / (2 * tail));
+    return -weights_.timing * (tail + 1) * std::log1p(square(late_s / click_noise_s) / (2 * tail));
   }
 
   /// A piece most often starts on the downbeat, and else late in the bar on a strong place.
@@ -126,6 +128,8 @@ class Decoder {
     }
     std::ranges::stable_sort(beam_, std::greater(), &Hypothesis::score);
     beam_.resize(std::min(beam_.size(), search_.beam));
+    total_ = beam_[0].score;
+    for (Hypothesis& first : beam_) first.score -= static_cast<float>(total_);
   }
 
   void extend(std::size_t parent) {
@@ -190,7 +194,7 @@ class Decoder {
       };
       if (clicked) {
         const float fit = click_score(from.beats + static_cast<double>(move.step) / beat_ticks);
-        offer(score + fit, log_anchor_, 0, std::sqrt(-2 * fit));
+        offer(score + fit, log_anchor_, 0, std::sqrt(-fit / 2));
         continue;
       }
       const float error = log_beats - move.log_step;
@@ -208,7 +212,11 @@ class Decoder {
   void stay() {
     const Evidence& evidence = input_.evidence[chord_];
     const bool stuck = candidates_.empty();
-    const float gain = (stuck ? 0 : best_) + weights_.joined * evidence.joined - weights_.joined_bias;
+    // The network also calls a chord joined where it sees a slip, but a note that stands apart must have a place.
+    const auto apart_s =
+        static_cast<float>(input_.chords[chord_].time_s - input_.chords[chord_ - 1].time_s) - longest_joined_s;
+    const float gain = (stuck ? 0 : best_) + weights_.joined * evidence.joined - weights_.joined_bias -
+                       std::clamp(apart_s * apart_cost, 0.0F, 50.0F);
     for (std::size_t parent = 0; parent < beam_.size(); ++parent) {
       const Hypothesis& from = beam_[parent];
       const float score =
@@ -290,6 +298,19 @@ class Decoder {
 };
 
 }  // namespace
+
+DecoderWeights for_single_line(DecoderWeights weights, bool with_library) {
+  // Set on 24 synthetic performances of folk tunes. With no library the network is all that knows any rhythm.
+  weights.usual_beat = 0.2F;
+  weights.usual_beat_s = 0.6F;
+  weights.joined_bias += 2;
+  if (!with_library) return weights;
+  for (float* weight :
+       {&weights.ratio, &weights.period, &weights.kind, &weights.accent, &weights.tempo, &weights.metre})
+    *weight *= 0.35F;
+  weights.prior = 1;
+  return weights;
+}
 
 DecoderInput DecoderInput::excerpt(std::size_t first, std::size_t count) const {
   return {chords.subspan(first, count),

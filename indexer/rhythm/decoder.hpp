@@ -10,9 +10,9 @@
 
 namespace musicblast::indexer {
 
-/// Fitted by scripts/fit/fit_decoder.cpp on the pieces of piano/train that the network did not see.
+/// Set with scripts/fit/fit_decoder.cpp on the pieces of piano/train that the network did not see.
 struct DecoderWeights {
-  float timing = 1.0F;
+  float timing = 1.2F;
   float relative_noise = 0.09F;  ///< of a step's length, for a player of usual accuracy
   float onset_noise_s = 0.018F;
   float lingering = 1.3F;  ///< how much further a step may be too long than too short
@@ -21,16 +21,17 @@ struct DecoderWeights {
   float anchor = 1.6F;     ///< the pull of the piece's usual tempo
   float prior = 0.7F;
   float caution = 3.0F;  ///< towards the library's counts
-  float habit = 0.2F;    ///< the share of the prior that goes to recent steps
+  float habit = 0.15F;   ///< the share of the prior that goes to recent steps
   float ratio = 0.7F;
-  float period = 0.2F;
-  float kind = 0.4F;
-  float accent = 0.3F;
-  float tempo = 0.05F;
+  float period = 0.15F;
+  float kind = 0.45F;
+  float accent = 0.35F;
+  float tempo = 0.04F;
   float metre = 0.03F;
   float joined = 1.5F;
   float joined_bias = 0.5F;
-  float recurrence = 1.0F;
+  float recurrence = 1.4F;
+  float periodicity = 0.8F;  ///< for each chord, in choosing among metres
   float metre_change = 45.0F;
   float usual_beat = 0.1F;  ///< for each chord, the pull towards a beat that can be felt
   float usual_beat_s = 0.65F;
@@ -38,6 +39,9 @@ struct DecoderWeights {
   float triple_cost = 0.03F;
   float compound_cost = 0.01F;
 };
+
+/// The weights for a single line or a bare rhythm. The network has heard little but the piano, and counts for less.
+[[nodiscard]] DecoderWeights for_single_line(DecoderWeights weights, bool with_library);
 
 /// What is known or suspected about one chord. Bonuses are in nats.
 struct Guide {

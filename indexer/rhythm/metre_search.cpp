@@ -7,6 +7,7 @@
 #include <map>
 
 #include "indexer/rhythm/first_tempo.hpp"
+#include "indexer/rhythm/periodicity.hpp"
 
 namespace musicblast::indexer {
 namespace {
@@ -62,7 +63,10 @@ MetricalReading::MetricalReading(const DecoderInput& input, const MetreSearch& s
     }
   }
   const auto run = [&](const Trial& trial, const DecoderInput& part, std::size_t beam) {
-    return decode(part, {{&trial.grammar, 1}, trial.beat_s, search.tempo_trust, beam}, weights);
+    Decoding decoding = decode(part, {{&trial.grammar, 1}, trial.beat_s, search.tempo_trust, beam}, weights);
+    decoding.score += weights.periodicity * static_cast<double>(part.chords.size()) *
+                      periodicity(part.chords, decoding.chords, trial.grammar->shape());
+    return decoding;
   };
   if (const std::size_t size = input.chords.size(); trials.size() > effort.finalists) {
     tbb::parallel_for(std::size_t{0}, trials.size(), [&](std::size_t i) {

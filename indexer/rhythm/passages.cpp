@@ -143,7 +143,9 @@ class Passages::Follower {
   void open_seeds(std::size_t ahead) {
     if (chord_ + ahead + seed_chords > chords_.size()) return;
     const auto top = [&](std::size_t chord) { return chords_[chord].top_pitch; };
-    const auto hits = std::ranges::equal_range(seeds_, seed_key(chord_ + ahead, top), {}, &Seed::key);
+    const std::uint32_t key = seed_key(chord_ + ahead, top);
+    const std::span hits(std::ranges::lower_bound(seeds_, key, {}, &Seed::key),
+                         std::ranges::upper_bound(seeds_, key, {}, &Seed::key));
     const float base = best_score_ - opening_cost - std::log(static_cast<float>(onsets_.size()));
     for (std::size_t i = 0; i < hits.size(); i += 1 + hits.size() / most_seed_hits) {
       const std::uint32_t onset = hits[i].onset - ahead;
@@ -157,7 +159,9 @@ class Passages::Follower {
   void select() {
     const auto place = [](const Extension& e) { return std::pair(e.trail.onset, e.trail.shift); };
     std::ranges::stable_sort(next_, {}, [&](const Extension& e) { return std::pair(place(e), -e.score); });
-    next_.erase(std::ranges::unique(next_, {}, place).begin(), next_.end());
+    next_.erase(std::unique(next_.begin(), next_.end(),
+                            [&](const Extension& a, const Extension& b) { return place(a) == place(b); }),
+                next_.end());
     std::ranges::stable_sort(next_, std::greater(), &Extension::score);
     beam_.clear();
     for (Extension& extension : next_) {

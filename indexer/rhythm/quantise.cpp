@@ -25,6 +25,7 @@ using Rule = BarReason::Rule;
 
 constexpr double own_library_weight = 8;     // against the built-in one
 constexpr double least_metre_share = 0.005;  // of the libraries, for an unusual metre to be tried
+constexpr double single_line_notes = 1.02;   // to a chord
 constexpr float passage_bonus = 6;
 constexpr float pin_bonus = 60;
 constexpr float phase_bonus = 2.5F;
@@ -144,7 +145,9 @@ class Quantiser {
     for (BarShape& shape : search_.shapes) shape.beats = std::min(shape.beats, Grammar::most_beats);
     search_.limits.tuplets = options_.tuplets;
     if (options_.shortest) search_.limits.shortest = ticks_of(*options_.shortest, likely.value_or(Metre{}));
-    return {input(), search_, options_.weights};
+    const bool single_line =
+        static_cast<double>(piece_.notes.size()) < single_line_notes * static_cast<double>(chords_.size());
+    return {input(), search_, single_line ? for_single_line(options_.weights, !metres.empty()) : options_.weights};
   }
 
   /// Matched chords guide the decoder, so that the tempo and the bar lines carry over into what is not matched.

@@ -31,11 +31,12 @@ constexpr int weights_per_round = 3;
 
 #define WEIGHT(name) std::pair(#name, &DecoderWeights::name)
 constexpr std::array weights_by_name{
-    WEIGHT(timing),     WEIGHT(relative_noise), WEIGHT(onset_noise_s), WEIGHT(lingering),  WEIGHT(drift),
-    WEIGHT(jump),       WEIGHT(anchor),         WEIGHT(prior),         WEIGHT(caution),    WEIGHT(habit),
-    WEIGHT(ratio),      WEIGHT(period),         WEIGHT(kind),          WEIGHT(accent),     WEIGHT(tempo),
-    WEIGHT(metre),      WEIGHT(joined),         WEIGHT(joined_bias),   WEIGHT(recurrence), WEIGHT(metre_change),
-    WEIGHT(usual_beat), WEIGHT(usual_beat_s),   WEIGHT(triple_cost),   WEIGHT(duple_cost), WEIGHT(compound_cost)};
+    WEIGHT(timing),       WEIGHT(relative_noise), WEIGHT(onset_noise_s), WEIGHT(lingering),   WEIGHT(drift),
+    WEIGHT(jump),         WEIGHT(anchor),         WEIGHT(prior),         WEIGHT(caution),     WEIGHT(habit),
+    WEIGHT(ratio),        WEIGHT(period),         WEIGHT(kind),          WEIGHT(accent),      WEIGHT(tempo),
+    WEIGHT(metre),        WEIGHT(joined),         WEIGHT(joined_bias),   WEIGHT(recurrence),  WEIGHT(periodicity),
+    WEIGHT(metre_change), WEIGHT(usual_beat),     WEIGHT(usual_beat_s),  WEIGHT(triple_cost), WEIGHT(duple_cost),
+    WEIGHT(compound_cost)};
 
 struct Case {
   std::string name;

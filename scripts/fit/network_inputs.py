@@ -1,5 +1,5 @@
 """What the transcriber's two networks see. indexer/rhythm/evidence.cpp and indexer/notation/hints.cpp compute the same,
-column by column, and tests/e2e/test_transcribe.py notices if they part."""
+column by column."""
 
 import numpy as np
 from piano_data import Performance

@@ -1,30 +1,17 @@
-"""Running musicblast and the programs that it is compared with."""
+"""Runs the programs that musicblast is compared with."""
 
-import json
 import os
 import subprocess
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
-ROOT = Path(__file__).resolve().parents[2]
-BINARY = Path(os.environ.get("MUSICBLAST", ROOT / "build/musicblast"))
-Json = dict[str, Any]
+Item = TypeVar("Item")
 
 
-def data_folder() -> Path:
-    return Path(os.environ["MUSICBLAST_DATA"])
-
-
-def musicblast(*words: object) -> list[Json]:
-    """The command's lines of JSON."""
-    done = subprocess.run([BINARY, *map(str, words), "--format", "json"], capture_output=True, text=True)
-    return [json.loads(line) for line in done.stdout.splitlines()]
-
-
-def spread(files: list[Path], limit: int) -> list[Path]:
-    """At most `limit` of the files, evenly spaced."""
-    count = min(limit, len(files))
-    return [files[i * len(files) // count] for i in range(count)]
+def spread(items: list[Item], limit: int) -> list[Item]:
+    """At most `limit` of them, evenly spaced."""
+    count = min(limit, len(items))
+    return [items[i * len(items) // count] for i in range(count)]
 
 
 def musescore(source: Path, target: Path) -> bool:

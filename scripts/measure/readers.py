@@ -1,6 +1,5 @@
-#!/usr/bin/python3
 """Compares the pitches and onsets that musicblast reads with those of abc2midi (abc), Verovio (kern) or MuseScore 3
-(musicxml), on the collections under $MUSICBLAST_DATA.
+(musicxml), on the collections under $MUSICBLAST_DATA. Run it with PYTHONPATH=scripts.
 
 The peers write MIDI, so they play what musicblast keeps as signs. Ornaments, grace notes, tremolos, arpeggios, chord
 symbols and swing are therefore taken out of each file before either side reads it. A tune agrees if every note does.
@@ -10,6 +9,7 @@ double bar and abc2midi now one, now the other, so tunes that leave this open ar
 """
 
 import argparse
+import os
 import re
 import subprocess
 import tempfile
@@ -19,11 +19,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import mido
-from peers import data_folder, musescore, musicblast, spread, verovio
+from measuring import BINARY
+from peers import musescore, spread, verovio
+from synthetic import answers
 
 Notes = list[tuple[int, float]]  # pitch and onset in quarter notes, sorted
 Case = tuple[str, Path, Path]  # a name, the plain score and the peer's MIDI file
-TOLERANCE = 0.07  # abc2midi starts each note of a chord 10 ticks after the last
+TOLERANCE = 0.07
+DATA = Path(os.environ["MUSICBLAST_DATA"])
 
 
 def midi_notes(path: Path) -> Notes:
@@ -53,7 +56,7 @@ def lacking(notes: Notes, others: Notes) -> list[tuple[float, int]]:
 
 def abc_cases(scratch: Path, limit: int) -> Iterator[Case]:
     for folder in ("collections/nottingham", "formats/abc"):
-        for book in sorted((data_folder() / folder).glob("*.abc")):
+        for book in sorted((DATA / folder).glob("*.abc")):
             for index, tune in enumerate(re.split(r"^(?=X:)", book.read_text("latin-1"), flags=re.M)[1:limit], 1):
                 plain = scratch / f"{book.parent.name}-{book.stem}-{index}.abc"
                 tune = re.sub(r'"[^"\n]*"|\{[^}\n]*\}|~|^R:.*\n', "", tune, flags=re.M)
@@ -77,7 +80,7 @@ def kern_cases(scratch: Path, limit: int) -> Iterator[Case]:
     """Verovio plays kern straight through, so repeat signs and expansion lists go too."""
     plains = []
     for folder in ("chorales", "dutch-folk"):
-        for file in spread(sorted((data_folder() / "collections" / folder).glob("*.krn")), limit):
+        for file in spread(sorted((DATA / "collections" / folder).glob("*.krn")), limit):
             lines = []
             for line in file.read_text().splitlines():
                 if line.startswith("*>"):
@@ -94,7 +97,7 @@ def kern_cases(scratch: Path, limit: int) -> Iterator[Case]:
 
 def musicxml_cases(scratch: Path, limit: int) -> Iterator[Case]:
     played = r"<(ornaments|harmony)\b.*?</\1>|<(arpeggiate|glissando|slide|fermata)\b[^>]*?(/>|>[^<]*</\2>)"
-    for file in spread(sorted((data_folder() / "collections/lieder").glob("*.mxl")), limit):
+    for file in spread(sorted((DATA / "collections/lieder").glob("*.mxl")), limit):
         with zipfile.ZipFile(file) as archive:
             text = archive.read(max(archive.infolist(), key=lambda entry: entry.file_size)).decode()
         text = re.sub(r"<note\b.*?</note>", lambda note: "" if "<grace" in note[0] else note[0], text, flags=re.S)
@@ -119,7 +122,7 @@ def main() -> None:
             if not theirs:
                 refused += 1
                 continue
-            pieces = musicblast("notes", plain)
+            pieces = answers(BINARY, "notes", plain)
             ours = from_first_note([(note["pitch"], note["position"]) for piece in pieces for note in piece["notes"]])
             extra, missing = lacking(ours, theirs), lacking(theirs, ours)
             left_open = plain.suffix == ".abc" and repeat_left_open(plain.read_text())

@@ -1,0 +1,275 @@
+#include "indexer/transcribe.hpp"
+
+#include <cmath>
+#include <random>
+
+#include "corpora/abc/reader.hpp"
+#include "corpora/patterns/text.hpp"
+#include "corpora/spelling.hpp"
+#include "corpora/starter.hpp"
+#include "corpora/write.hpp"
+#include "indexer/notation/ornaments.hpp"
+#include "indexer/patterns/learn.hpp"
+#include "query/compare/mv2h.hpp"
+#include "tests/catch.hpp"
+#include "tests/describe.hpp"
+
+namespace musicblast::indexer {
+namespace {
+
+using corpora::Metre;
+using corpora::Note;
+using corpora::Part;
+using corpora::Pattern;
+using corpora::Piece;
+using corpora::Quarters;
+using corpora::read_abc_fragment;
+
+/// The score with a swaying tempo and uneven fingers, and nothing left but seconds and pitches.
+Piece played(const Piece& score, double sway = 0.08, double jitter_s = 0.012) {
+  std::mt19937 random(1);
+  const auto time_s = [&](double even_s) { return 1 + 1.07 * even_s + 3 * sway * std::sin(even_s / 3); };
+  Piece piece{.parts = {Part{}}};
+  for (const Note& note : score.notes) {
+    const double onset_s = time_s(note.onset_s) + jitter_s * (static_cast<double>(random() % 2001) / 1000 - 1);
+    piece.notes.push_back(
+        {.onset_s = onset_s, .duration_s = 0.93 * (time_s(note.end_s()) - time_s(note.onset_s)), .pitch = note.pitch});
+  }
+  sort_notes(piece);
+  return piece;
+}
+
+Piece starter(std::string_view title) {
+  const std::vector<Piece> tunes = corpora::read_abc(corpora::starter_tunes()).pieces;
+  return *std::ranges::find_if(tunes, [&](const Piece& tune) { return tune.title.starts_with(title); });
+}
+
+std::vector<std::string> positions(const Piece& piece) {
+  std::vector<std::string> all;
+  for (const Note& note : piece.notes) all.push_back(note.position.text());
+  return all;
+}
+
+std::string repeated(const std::string& text, int times) { return times == 0 ? "" : text + repeated(text, times - 1); }
+
+corpora::Library learnt(const std::vector<Piece>& pieces) {
+  Learner learner;
+  for (const Piece& piece : pieces) learner.add(piece, piece.title);
+  Warnings warnings;
+  return learner.finish(warnings);
+}
+
+const std::string waltz =
+    "M:3/4\nL:1/8\nQ:1/4=132\nK:Eb\nV:1\n" + repeated("g2 fe dc|B4 G2|A2 Bc de|f6|g2 ab ag|f4 d2|e2 dc BG|e6|", 2) +
+    "\nV:2\n" + repeated("E,,2 [G,B,]2 [G,B,]2|E,,2 [G,B,]2 [G,B,]2|A,,2 [A,C]2 [A,C]2|B,,2 [A,D]2 [A,D]2|", 3) +
+    "E,,2 [G,B,]2 [G,B,]2|B,,2 [A,D]2 [A,D]2|B,,2 [G,B,]2 [G,B,]2|[E,,E,]6|";
+
+TEST_CASE("A waltz played freely comes back as it was written") {
+  const Piece score = read_abc_fragment(waltz);
+  const Transcription result = transcribe(played(score));
+  CHECK(result.piece.bars.size() == 16);
+  CHECK(result.piece.bars[0].metre == Metre{3, 4});
+  CHECK(key_name(result.piece.keys.at(0)) == "Eb major");
+  CHECK(result.beats.size() == 46);
+  for (const Note& note : result.piece.notes) {
+    CHECK((note.pitch == 62 || note.staff == (note.pitch < 63 ? 2 : 1)));
+    CHECK(note.alter == corpora::key_alter(-3, note.step));
+  }
+  const query::Mv2h nearness = query::compare(score, result.piece);
+  CHECK(nearness.aligned);
+  CHECK(nearness.total() > 0.95);
+}
+
+TEST_CASE("What the user gives is kept") {
+  const Piece score = starter("Amazing Grace");
+  TranscribeOptions options{.rhythm = {.beats_per_minute = 80, .metre = Metre{3, 4}, .upbeat = 1},
+                            .key = corpora::Key{{}, 2}};
+  const Piece piece = transcribe(played(score), options).piece;
+  CHECK(positions(piece) == positions(score));
+  CHECK(piece.bars[0].length == 1);
+  CHECK(piece.keys.at(0).fifths == 2);
+
+  options.rhythm.shortest = 1;
+  for (const Note& note : transcribe(played(score), options).piece.notes) CHECK(note.position.denominator() == 1);
+  options.rhythm.upbeat = 3;
+  CHECK_THROWS_AS(transcribe(played(score), options), UsageError);
+}
+
+TEST_CASE("Tuplets are written only if allowed") {
+  const Piece score = read_abc_fragment("Q:1/4=80\n" + repeated("C2 (3DEF GA B2|", 4));
+  TranscribeOptions options{.rhythm = {.beats_per_minute = 75, .metre = Metre{}, .upbeat = 0}};
+  CHECK(positions(transcribe(played(score), options).piece) == positions(score));
+  options.rhythm.tuplets.clear();
+  for (const Note& note : transcribe(played(score), options).piece.notes) CHECK(note.position.denominator() % 3 != 0);
+}
+
+TEST_CASE("A pinned bar line is a bar line") {
+  const Piece performance = played(starter("Ode to Joy"));
+  for (const std::size_t note : {1, 5, 22}) {
+    const Piece piece = transcribe(performance, {.rhythm = {.bar_lines_s = {performance.notes[note].onset_s}}}).piece;
+    CHECK(std::ranges::count(piece.bars, piece.notes[note].position, &corpora::Bar::position) == 1);
+  }
+}
+
+TEST_CASE("A click carries any rubato, and is left out") {
+  const Piece score = starter("Ode to Joy");
+  Piece with_click = score;
+  for (int beat = 0; beat < 64; ++beat)
+    with_click.notes.push_back({.onset_s = beat * 0.5, .duration_s = 0.1, .pitch = 21});
+  with_click.notes.erase(with_click.notes.end() - 20);  // a missed one
+  const Transcription result =
+      transcribe(played(with_click, 0.4), {.rhythm = {.metre = Metre{}, .upbeat = 0}, .click = {.pitch = 21}});
+  CHECK(positions(result.piece) == positions(score));
+  CHECK(result.reasons.at(3).rule == BarReason::Rule::click);
+}
+
+TEST_CASE("A MIDI file that follows its grid keeps it") {
+  const Piece score = read_abc_fragment(waltz);
+  Piece sequence = tests::piece_of(write_piece(score, corpora::Format::midi));
+  const int sloppy = GENERATE(0, 1);
+  for (int i = 0; Note & note : sequence.notes) note.position += Quarters(sloppy * (i++ * 7 % 9 - 2), 100);
+  CHECK(!is_free_playing(sequence));
+  const Piece piece = transcribe(sequence).piece;
+  CHECK(positions(piece) == positions(score));
+  CHECK(piece.bars.size() == score.bars.size());
+}
+
+TEST_CASE("Kilian's son clave under a drifting tempo") {
+  const Piece score = read_abc_fragment("Q:1/4=140\n" + repeated("C3C3C2|z2C2C4|", 60));
+  const Repertoire clave(corpora::read_library("[4/4] 3/2 3/2 1 | r1 1 2"), built_in_library());
+  const Transcription result = transcribe(played(score, 0.15, 0.025), {}, clave);
+  CHECK(positions(result.piece) == positions(score));
+  CHECK(result.reasons.at(5).rule == BarReason::Rule::pattern);
+}
+
+TEST_CASE("A passage of the library fixes the rhythm, in any key and through a wrong note") {
+  const Piece score = starter("Greensleeves");
+  const Repertoire repertoire(learnt({starter("Silent Night"), score}), built_in_library());
+  Piece performance = played(score, 0.3, 0.05);
+  for (Note& note : performance.notes) note.pitch += 3;
+  ++performance.notes[20].pitch;
+  const Transcription result = transcribe(performance, {}, repertoire);
+  CHECK(positions(result.piece) == positions(score));
+  CHECK(result.piece.bars[1].metre == Metre{6, 8});
+  CHECK(result.reasons.at(4).origin == "Greensleeves");
+  CHECK(transcribe(played(starter("Yankee Doodle")), {}, repertoire).reasons.at(2).rule != BarReason::Rule::passage);
+}
+
+TEST_CASE("A trill becomes a sign") {
+  Piece performance = played(read_abc_fragment(waltz), 0, 0);
+  const auto add = [&](double onset_s, int pitch) {
+    performance.notes.push_back({.onset_s = onset_s, .duration_s = 0.06, .pitch = pitch});
+  };
+  std::vector<Note*> long_notes;
+  performance.notes.reserve(1000);
+  for (Note& note : performance.notes) {
+    if (note.duration_s > 0.8 && note.pitch > 63) long_notes.push_back(&note);
+  }
+  Note& trilled = *long_notes.at(1);
+  trilled.duration_s = 0.06;
+  for (int i = 1; i < 6; ++i) add(trilled.onset_s + 0.065 * i, trilled.pitch + 2 * (i % 2));
+
+  sort_notes(performance);
+  const Transcription result =
+      transcribe(performance, {}, Repertoire(learnt({read_abc_fragment(waltz)}), built_in_library()));
+  CHECK(std::ranges::count(result.piece.notes, corpora::Ornament::trill, &Note::ornament) == 1);
+
+  CHECK(result.absorbed.size() == 5);
+}
+
+TEST_CASE("Quick notes at one place are a mordent, a turn or a grace note") {
+  const auto first_written = [](std::initializer_list<int> pitches) {
+    std::vector<Note> notes;
+    for (const int pitch : pitches)
+      notes.push_back(
+          {.onset_s = 0.06 * static_cast<double>(notes.size()), .duration_s = 0.05, .length = 1, .pitch = pitch});
+    std::vector<Hint> hints(notes.size());
+    hints[0].ornamental = 2;
+    const std::vector<bool> absorbed = find_ornaments(notes, hints);
+    return notes.at(std::ranges::find(absorbed, false) - absorbed.begin());
+  };
+  CHECK(first_written({72, 71, 72}).ornament == corpora::Ornament::mordent);
+  CHECK(first_written({72, 74, 72}).ornament == corpora::Ornament::inverted_mordent);
+  CHECK(first_written({74, 72, 71, 72}).ornament == corpora::Ornament::turn);
+  CHECK(first_written({74, 72, 71, 72}).pitch == 72);
+  CHECK(first_written({74, 72}).grace);
+}
+
+TEST_CASE("The key changes with a long section, and leading notes are sharps") {
+  const Piece score = read_abc_fragment("K:Dm\n" + repeated("DEFG A2^c2|dcBA G2^C2|D2FA d4|", 12) + "[K:B]" +
+                                        repeated("BAGF EDCB,|FGAB c2A2|B2FD B,4|", 12));
+  const Piece piece = transcribe(played(score)).piece;
+  REQUIRE(piece.keys.size() == 2);
+  CHECK(key_name(piece.keys[0]) == "D minor");
+  CHECK(key_name(piece.keys[1]) == "B major");
+  CHECK(piece.notes[5].step == 'C');
+}
+
+TEST_CASE("A lasting change of loudness is marked") {
+  Piece performance = played(read_abc_fragment(waltz));
+  for (Note& note : performance.notes) note.velocity = note.onset_s < 12.5 ? 48 : 86;
+  const Piece piece = transcribe(performance).piece;
+  REQUIRE(piece.dynamics.size() == 2);
+  CHECK(piece.dynamics[0].mark + piece.dynamics[1].mark == "pf");
+}
+
+TEST_CASE("Any notes at all give a score that can be written") {
+  std::mt19937 random(GENERATE(1, 2, 3, 4, 5, 6));
+  for (const int count : {1, 2, 3, 40}) {
+    Piece piece{.parts = {Part{}}};
+    for (double now_s = 0; std::ssize(piece.notes) < count;
+         now_s += std::array{0.0, 0.01, 0.05, 0.3, 0.7, 90.0}[random() % 6]) {
+      piece.notes.push_back({.onset_s = now_s,
+                             .duration_s = static_cast<double>(random() % 4) / 2,
+                             .pitch = 12 + static_cast<int>(random() % 116)});
+    }
+    sort_notes(piece);
+    const Transcription result = transcribe(piece);
+    CHECK(result.piece.notes.size() + result.absorbed.size() == piece.notes.size());
+    CHECK(tests::piece_of(write_piece(result.piece, corpora::Format::musicxml)).notes.size() ==
+          result.piece.notes.size());
+  }
+}
+
+TEST_CASE("Learning counts bars and what follows them, and keeps decisions") {
+  const Piece tune =
+      read_abc_fragment("M:2/4\nL:1/8\nK:C\n" + repeated("C2D2|EFGA/B/|", 3) + "C2D2|EFFG/A/|C2D2|E^F^F^G/^A/|");
+  corpora::Library library = learnt({tune, tune});
+  const auto find = [&](const std::string& music) {
+    const auto found =
+        std::ranges::find(library, music, [](const Pattern& pattern) { return music_text(pattern.bars); });
+    INFO(music);
+    REQUIRE(found != library.end());
+    return found;
+  };
+  const Pattern& quarters = *find("[2/4] 1 1");
+  CHECK(quarters.count == 10);
+  CHECK(quarters.pieces == 2);
+  CHECK(quarters.followers == std::vector<Pattern::Follower>{{find("[2/4] 1/2 1/2 1/2 1/4 1/4")->id, 10}});
+  CHECK(find("[2/4] C5:1/2 C#5:1/2 Eb5:1/2 F5:1/4 G5:1/4")->status == Pattern::Status::accepted);
+  CHECK(find("[2/4] C5:1/2 C#5:1/2 C#5:1/2 Eb5:1/4 F5:1/4")->status == Pattern::Status::pending);
+
+  find("[2/4] 1 1")->status = Pattern::Status::rejected;
+  find("[2/4] 1 1")->decided = true;
+  library = keep_decisions(learnt({tune}), merged(library, corpora::read_library("[5/8] 1 3/2")));
+  CHECK(find("[2/4] 1 1")->status == Pattern::Status::rejected);
+  CHECK(find("[2/4] 1 1")->count == 5);
+  CHECK(find("[5/8] 1 3/2")->pieces == 0);
+}
+
+TEST_CASE("MV2H charges each mistake once") {
+  const auto against = [](const std::string& other) {
+    return query::compare(read_abc_fragment("[K:G]G2A2B2c2|d2e2f2g2|"), read_abc_fragment(other));
+  };
+  CHECK(against("[K:G]G2A2B2c2|d2e2f2g2|").total() == 1);
+  CHECK(against("[K:G][Q:1/4=50]G2A2B2c2|d2e2f2g2|").total() == 1);
+  CHECK(against("[K:G]G2A2B2c2|d2e2f2a2|").multi_pitch == Approx(7.0 / 8));
+  CHECK(against("[K:G]G2A2B2c2|d2e2f2a2|").total() == Approx(1 - 1.0 / 40));
+  CHECK(against("[K:G]GzA2B2c2|d2e2f2g2|").value == Approx(7.5 / 8));
+  CHECK(against("[K:D]G2A2B2=c2|d2e2f2g2|").harmony == 0.5);
+  CHECK(*against("[K:G]G2|A2B2c2d2|e2f2g2").metre == Approx(2.0 * 24 / (26 + 25)));
+  CHECK(*against("K:G\nV:1\nG2A2B2c2|\nV:2\nz8|d2e2f2g2|").voice == Approx(12.0 / 13));
+}
+
+}  // namespace
+}  // namespace musicblast::indexer
