@@ -89,9 +89,9 @@ class Decoder {
     return weights_.tempo * evidence.of_tempo(log_beat_s) + weights_.metre * metre -
            weights_.anchor * search_.tempo_trust * square(astray) -
            weights_.usual_beat * square(log_beat_s - std::log(weights_.usual_beat_s)) -
-           (shape.beats == 3   ? weights_.triple_cost
-            : shape.beats == 2 ? weights_.duple_cost * (shape.compound ? 0.3F : 1)
-                               : 0) -
+           (shape.beats == 3                       ? weights_.triple_cost
+            : (shape.beats == 2) != shape.compound ? weights_.duple_cost
+                                                   : 0) -
            (shape.compound ? weights_.compound_cost : 0);
   }
 

@@ -35,9 +35,9 @@ struct DecoderWeights {
   float metre_change = 45.0F;
   float usual_beat = 0.1F;  ///< for each chord, the pull towards a beat that can be felt
   float usual_beat_s = 0.65F;
-  float duple_cost = 0.06F;  ///< for each chord, of bars of two beats, of three, and of compound time
-  float triple_cost = 0.03F;
-  float compound_cost = 0.01F;
+  float duple_cost = 0.12F;  ///< for each chord, of 2/4 and 12/8, of three beats, and of compound time
+  float triple_cost = 0.05F;
+  float compound_cost = 0.04F;
 };
 
 /// The weights for a single line or a bare rhythm. The network has heard little but the piano, and counts for less.
