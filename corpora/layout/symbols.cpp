@@ -278,7 +278,7 @@ std::vector<Clef> clefs_of(const Piece& piece, std::uint16_t part, int staff) {
     cost[1] += std::max(note.pitch - 65, 0) + (note.pitch > 60 ? 0.2 : 0);
   }
   for (std::size_t bar = 0; bar < bars; ++bar) {
-    if (paired) costs[bar][staff == 1 ? 1 : 0] += bar == 0 ? change_cost / 2 : 2;  // each hand has its home
+    if (paired) costs[bar][staff == 1 ? 1 : 0] += bar == 0 ? change_cost : 4;  // each hand has its home
     for (int clef = 0; clef < 2 && bar > 0; ++clef)
       costs[bar][clef] += std::min(costs[bar - 1][clef], costs[bar - 1][1 - clef] + change_cost);
   }

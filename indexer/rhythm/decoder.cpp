@@ -13,7 +13,8 @@ constexpr float same_tempo = 0.12F;
 constexpr float tail = 3;  // degrees of freedom of the timing noise
 constexpr float farthest_from_anchor = 0.7F;
 constexpr float longest_joined_s = 0.11F;
-constexpr float apart_cost = 60;  // for each second beyond that
+constexpr float apart_cost = 60;          // for each second beyond that
+constexpr float other_metre_cost = 0.5F;  // for each chord outside the metre that was chosen for the whole piece
 constexpr float click_noise_s = 0.02F;
 constexpr float impossible = -std::numeric_limits<float>::infinity();
 
@@ -171,7 +172,7 @@ class Decoder {
     priors_.clear();
     for (const Move& move : moves) priors_.push_back(move.probability);
     input_.vocabulary->refine(grammar.shape(), from.context, moves, weights_.caution, priors_);
-    base += standing_score(grammar.shape(), from.log_beat_s);
+    base += standing_score(grammar.shape(), from.log_beat_s) - (grammar_index > 0 ? other_metre_cost : 0);
     const float log_spread = 0.5F * std::log(spread);
     const float floor =
         (grammar_index == from.grammar && from.grammar == beam_[0].grammar ? 0 : weights_.metre_change) + beam_width;
@@ -299,7 +300,7 @@ class Decoder {
 
 }  // namespace
 
-DecoderWeights for_single_line(DecoderWeights weights, bool with_library) {
+DecoderWeights for_plain_playing(DecoderWeights weights, bool with_library) {
   // Set on 24 synthetic performances of folk tunes. With no library the network is all that knows any rhythm.
   weights.usual_beat = 0.2F;
   weights.usual_beat_s = 0.6F;

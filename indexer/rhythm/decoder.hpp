@@ -40,8 +40,9 @@ struct DecoderWeights {
   float compound_cost = 0.04F;
 };
 
-/// The weights for a single line or a bare rhythm. The network has heard little but the piano, and counts for less.
-[[nodiscard]] DecoderWeights for_single_line(DecoderWeights weights, bool with_library);
+/// The weights for a single line, or playing at one loudness. The network has heard little of that, and counts for
+/// less.
+[[nodiscard]] DecoderWeights for_plain_playing(DecoderWeights weights, bool with_library);
 
 /// What is known or suspected about one chord. Bonuses are in nats.
 struct Guide {

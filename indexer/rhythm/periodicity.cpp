@@ -8,6 +8,8 @@ namespace {
 
 constexpr int longest_lag_beats = 24;
 constexpr int longest_lag_parts = 18;
+// Pairs of beats turn up in any metre, by way of pairs of bars. Threes seldom turn up by chance.
+constexpr double odd_weight = 2;
 
 struct Onset {
   std::int64_t tick = 0;
@@ -57,7 +59,8 @@ double periodicity(std::span<const Chord> chords, std::span<const Placed> readin
   }
   const int parts = shape.compound ? 3 : 2;
   return contrast(onsets, beat_ticks / parts, parts, longest_lag_parts) / 2 +
-         contrast(onsets, beat_ticks, shape.beats % 2 == 0 ? 2 : shape.beats, longest_lag_beats);
+         (shape.beats % 2 == 0 ? contrast(onsets, beat_ticks, 2, longest_lag_beats)
+                               : odd_weight * contrast(onsets, beat_ticks, shape.beats, longest_lag_beats));
 }
 
 }  // namespace musicblast::indexer

@@ -147,7 +147,10 @@ class Quantiser {
     if (options_.shortest) search_.limits.shortest = ticks_of(*options_.shortest, likely.value_or(Metre{}));
     const bool single_line =
         static_cast<double>(piece_.notes.size()) < single_line_notes * static_cast<double>(chords_.size());
-    return {input(), search_, single_line ? for_single_line(options_.weights, !metres.empty()) : options_.weights};
+    const auto [softest, loudest] = std::ranges::minmax_element(piece_.notes, {}, &Note::velocity);
+    return {input(), search_,
+            single_line || softest->velocity == loudest->velocity ? for_plain_playing(options_.weights, !metres.empty())
+                                                                  : options_.weights};
   }
 
   /// Matched chords guide the decoder, so that the tempo and the bar lines carry over into what is not matched.

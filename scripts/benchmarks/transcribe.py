@@ -33,8 +33,11 @@ def run(binary: Path, data: Path | None, scratch: Path) -> None:
         notes = playing(binary, data, 60 * minutes)
         file = write_midi(scratch / "take.mid", note_events(notes))
         seconds, mib = timed(binary, "transcribe", file, "--free", "--threads", 1, "-o", scratch / "take.musicxml")
-        print(f"transcribe, {minutes} min of {'real' if data else 'synthetic'} playing, {len(notes):,} notes, one thread: "
-              f"{seconds:.2f} s, {60 * minutes / seconds:.0f} times real time, {mib:.0f} MiB")
+        print(
+            f"transcribe, {minutes} min of {'real' if data else 'synthetic'} playing, "
+            f"{len(notes):,} notes, one thread: "
+            f"{seconds:.2f} s, {60 * minutes / seconds:.0f} times real time, {mib:.0f} MiB"
+        )
     chance = random.Random(1)
     for count in (1000, 10000):
         tunes = "".join(f"X:{number}\nM:2/4\nL:1/16\nK:G\n{random_tune(chance)}\n\n" for number in range(count))
@@ -46,4 +49,7 @@ def run(binary: Path, data: Path | None, scratch: Path) -> None:
 
 def random_tune(chance: random.Random) -> str:
     beats = (["4"], ["2", "2"], ["3", ""], ["2", "", ""], ["", "", "", ""])
-    return "|".join("".join(chance.choice("DEFGABcd") + length for _ in range(2) for length in chance.choice(beats)) for _ in range(16))
+    return "|".join(
+        "".join(chance.choice("DEFGABcd") + length for _ in range(2) for length in chance.choice(beats))
+        for _ in range(16)
+    )

@@ -27,11 +27,15 @@ def main() -> None:
     parser.add_argument("output", type=Path)
     parser.add_argument("--hold-out", action="store_true", help="leave out the pieces on which the decoder is tuned")
     arguments = parser.parse_args()
-    scores = [folder / "score.musicxml" for folder in training_folders() if not (arguments.hold_out and held_out(folder))]
+    scores = [
+        folder / "score.musicxml" for folder in training_folders() if not (arguments.hold_out and held_out(folder))
+    ]
     with tempfile.TemporaryDirectory() as scratch:
         database = ["--db", f"{scratch}/scores.db"]
         subprocess.run([arguments.binary, "index", *database, *scores], check=True)
-        subprocess.run([arguments.binary, "patterns", "learn", *database, "--kind", "rhythm", "--min-count", "2"], check=True)
+        subprocess.run(
+            [arguments.binary, "patterns", "learn", *database, "--kind", "rhythm", "--min-count", "2"], check=True
+        )
         listed = subprocess.check_output([arguments.binary, "patterns", "list", *database, "--format", "json"])
     words = [pattern for pattern in map(json.loads, listed.splitlines()) if pattern["bars"] == 1]
     labels = {word["id"]: f"w{number}" for number, word in enumerate(words, 1)}

@@ -59,7 +59,9 @@ def chord_inputs(played: Performance, starts: np.ndarray) -> np.ndarray:
     before, after = log_s(gap_before), log_s(gap_after)
     loud = np.maximum.reduceat(played.velocity, starts)
     longest = log_s(np.maximum.reduceat(played.duration, starts))
-    held = np.searchsorted(played.onset, time + 0.05) - np.searchsorted(np.sort(played.onset + played.duration), time + 0.05)
+    held = np.searchsorted(played.onset, time + 0.05) - np.searchsorted(
+        np.sort(played.onset + played.duration), time + 0.05
+    )
     columns = [
         *bumps(before, -1.8, 2.6, 16).T,
         *bumps(after - before, -1.65, 1.65, 13).T,
@@ -102,7 +104,9 @@ def chord_inputs(played: Performance, starts: np.ndarray) -> np.ndarray:
             np.exp(-abs(after - shifted(after, -lag)) * 3) * (count == shifted(count, -lag)),
         ]
     for span in (2, 6, 16):  # whether the bass is the lowest for a while
-        columns += [low < np.min([shifted(low, -k) + 99 * (np.arange(len(low)) < k) for k in range(1, span + 1)], axis=0)]
+        columns += [
+            low < np.min([shifted(low, -k) + 99 * (np.arange(len(low)) < k) for k in range(1, span + 1)], axis=0)
+        ]
         columns += [low <= np.min([shifted(low, k) for k in range(1, span + 1)], axis=0)]
     return np.stack(columns, axis=1).astype(np.float32)
 
@@ -136,7 +140,9 @@ def note_inputs(played: Performance, starts: np.ndarray) -> np.ndarray:
         after,
         log_s(duration),
         log_s(duration) - after,
-        np.log1p(np.searchsorted(time, onset + duration) - np.minimum(np.searchsorted(time, onset + duration), chord + 1)),
+        np.log1p(
+            np.searchsorted(time, onset + duration) - np.minimum(np.searchsorted(time, onset + duration), chord + 1)
+        ),
         (velocity - window_mean(velocity, 8, 8)) / 10,
         *pedal_columns(played.pedals, onset + duration),
     ]

@@ -58,7 +58,7 @@ def read_midi(path: Path) -> tuple[np.ndarray, np.ndarray]:
     pedals: list[list[float]] = []
     sounding: dict[int, list[int]] = {}
     midi = mido.MidiFile(path)
-    events = []
+    events: list[tuple[int, mido.Message]] = []
     for track in midi.tracks:
         events += zip(np.cumsum([message.time for message in track]).tolist(), track)
     now, last_tick, tick_s, pedal_down = 0.0, 0, 0.5 / midi.ticks_per_beat, False

@@ -30,7 +30,16 @@ Example = tuple[np.ndarray, np.ndarray]
 RATIOS = np.log([1, 1 / 2, 2, 1 / 3, 3, 2 / 3, 3 / 2, 1 / 4, 4, 3 / 4, 4 / 3, 1 / 6, 6, 1 / 8, 8])
 DIVISIONS = (1, 2, 3, 4, 6, 8, 9, 12, 16, 18, 24)
 DOWNBEAT, HALF, OTHER_KIND = 0, 1, 4  # 2 and 3 are the second and last of three
-CHORD_HEADS = {"joined": 2, "ratio": len(RATIOS) + 2, "period": 23, "kind": 5, "accent": 3, "tempo": 19, "metre": 6, "unit": 3}
+CHORD_HEADS = {
+    "joined": 2,
+    "ratio": len(RATIOS) + 2,
+    "period": 23,
+    "kind": 5,
+    "accent": 3,
+    "tempo": 19,
+    "metre": 6,
+    "unit": 3,
+}
 NOTE_HEADS = {"staff": 2, "ornamental": 2, "span": 8, "length": 24}
 
 
@@ -82,7 +91,9 @@ def chord_example(played: Performance, grid: np.ndarray, lengths: np.ndarray) ->
     period, kind = level_within_beat(phase, step / lengths[beat], compound)
     period[on_beat] = np.where(count == 0, beats_in_bar, 1 + ((beats_in_bar == 4) & (count == 2)))[on_beat]
     kind[on_beat] = np.where(count == 0, DOWNBEAT, np.where(beats_in_bar == 3, 1 + count, HALF))[on_beat]
-    beat_s = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(np.diff(played.beats), 2, "edge"), 5), axis=1)[beat]
+    beat_s = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(np.diff(played.beats), 2, "edge"), 5), axis=1)[
+        beat
+    ]
     labels = np.stack(
         [
             ~known | (step <= 0.002),
@@ -200,8 +211,12 @@ def report(network: Network, task: Task, examples: list[Example]) -> str:
     with torch.no_grad():
         for inputs, labels in examples:
             heads = network(torch.from_numpy(inputs)[:, None])[:, 0].split(list(task.heads.values()), dim=1)
-            shares.append([np.mean((head.argmax(1).numpy() == true)[true >= 0]) if (true >= 0).any() else np.nan
-                           for head, true in zip(heads, labels.T)])
+            shares.append(
+                [
+                    np.mean((head.argmax(1).numpy() == true)[true >= 0]) if (true >= 0).any() else np.nan
+                    for head, true in zip(heads, labels.T)
+                ]
+            )
     network.train()
     return " ".join(f"{name} {share:.3f}" for name, share in zip(task.heads, np.nanmean(shares, axis=0)))
 
@@ -210,15 +225,20 @@ def fit(task: Task, output: Path, pieces: dict[Path, list[Performance]]) -> None
     random = np.random.default_rng(1)
     gridded = {folder: [(played, *beat_grid(played)) for played in all_played] for folder, all_played in pieces.items()}
     checks = [task.example(*versions[0]) for folder, versions in gridded.items() if held_out(folder)]
-    training = [[version for version in gridded[folder] if consistent(*version)] for folder in pieces if not held_out(folder)]
+    training = [
+        [version for version in gridded[folder] if consistent(*version)] for folder in pieces if not held_out(folder)
+    ]
     training = [versions for versions in training if versions]
 
     def fresh_example() -> Example:
         versions = training[random.integers(len(training))]
         played, grid, lengths = versions[random.integers(len(versions))]
         start = random.integers(max(1, len(played.onset) - 1500))
-        example = task.example(varied(played.select(np.arange(len(played.onset))[start : start + 2000]), random,
-                                      "tempo" in task.heads), grid, lengths)
+        example = task.example(
+            varied(played.select(np.arange(len(played.onset))[start : start + 2000]), random, "tempo" in task.heads),
+            grid,
+            lengths,
+        )
         return example if len(example[0]) >= task.crop else fresh_example()
 
     pool = [fresh_example() for _ in range(400)]
@@ -230,7 +250,9 @@ def fit(task: Task, output: Path, pieces: dict[Path, list[Performance]]) -> None
             pool[index] = fresh_example()
         crops = []
         for index in random.integers(len(pool), size=BATCH):
-            start = np.clip(random.integers(-20, len(pool[index][0]) - task.crop + 21), 0, len(pool[index][0]) - task.crop)
+            start = np.clip(
+                random.integers(-20, len(pool[index][0]) - task.crop + 21), 0, len(pool[index][0]) - task.crop
+            )
             crops.append([array[start : start + task.crop] for array in pool[index]])
         inputs, labels = (torch.from_numpy(np.stack(arrays, axis=1)) for arrays in zip(*crops))
         heads = network(inputs).flatten(0, 1).split(list(task.heads.values()), dim=1)

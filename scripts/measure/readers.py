@@ -50,8 +50,11 @@ def from_first_note(notes: Notes) -> Notes:
 def lacking(notes: Notes, others: Notes) -> list[tuple[float, int]]:
     """Onset and pitch of the notes that `others` has not. Unisons count once."""
     found = ((pitch, onset, bisect_left(others, (pitch, onset - TOLERANCE))) for pitch, onset in notes)
-    return sorted((round(onset, 2), pitch) for pitch, onset, at in found
-                  if at == len(others) or others[at] > (pitch, onset + TOLERANCE))
+    return sorted(
+        (round(onset, 2), pitch)
+        for pitch, onset, at in found
+        if at == len(others) or others[at] > (pitch, onset + TOLERANCE)
+    )
 
 
 def abc_cases(scratch: Path, limit: int) -> Iterator[Case]:
@@ -129,8 +132,10 @@ def main() -> None:
             for group in list(results.values())[: 1 if left_open or plain.suffix != ".abc" else 2]:
                 group.append(not extra and not missing)
             if extra or missing:
-                print(f"{name}: {len(ours)} notes against {len(theirs)}; only ours: {len(extra)} {extra[:2]}; "
-                      f"only theirs: {len(missing)} {missing[:2]}")
+                print(
+                    f"{name}: {len(ours)} notes against {len(theirs)}; only ours: {len(extra)} {extra[:2]}; "
+                    f"only theirs: {len(missing)} {missing[:2]}"
+                )
     for label, agreed in results.items():
         if agreed:
             print(f"{arguments.kind}, {label}: {sum(agreed)} of {len(agreed)} agree ({sum(agreed) / len(agreed):.1%})")

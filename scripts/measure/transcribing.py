@@ -21,6 +21,7 @@ from xml.etree import ElementTree
 import numpy as np
 from measuring import BINARY, measure
 from peers import musescore, spread, verovio
+from readers import midi_notes
 from synthetic import Note, answers, note_events, write_midi
 
 LIMIT = int(os.environ.get("LIMIT", 10**6))
@@ -78,9 +79,9 @@ def folk(data: Path, scratch: Path) -> None:
     tunes = [tune for book in books for tune in re.split(r"^(?=X:)", book.read_text(), flags=re.M)[1:]]
     (scratch / "known.abc").write_text("\n".join(tunes[0::2]))
     (scratch / "unknown.abc").write_text("\n".join(tunes[1::2]))
-    for library, kinds in (("rhythms", ["--kind", "rhythm"]), ("default", [])):
-        answers(BINARY, "index", "--db", scratch / "folk.db", scratch / "known.abc")
-        answers(BINARY, "patterns", "learn", "--db", scratch / "folk.db", "--library", library, *kinds)
+    answers(BINARY, "index", "--db", scratch / "folk.db", scratch / "known.abc")
+    answers(BINARY, "patterns", "learn", "--db", scratch / "folk.db")
+    answers(BINARY, "patterns", "learn", "--db", scratch / "folk.db", "--library", "rhythms", "--kind", "rhythm")
     libraries: dict[str, list[object]] = {
         "none": ["--no-patterns"],
         "built-in": [],
@@ -97,7 +98,8 @@ def folk(data: Path, scratch: Path) -> None:
         file = write_midi(scratch / "tune.mid", note_events(played))
         for name, options in libraries.items():
             scores[name].append(rhythm(written, file, "--free", *options))
-    print(f"folk, {len(scores['none'])} synthetic performances, {1000 * player.jitter_s:.0f} ms jitter, drift {player.drift:.3f}:")
+    print(f"folk, {len(scores['none'])} synthetic performances")
+    print(f"  {1000 * player.jitter_s:.0f} ms of jitter, drift {player.drift:.3f}")
     print("  rhythm: " + ", ".join(f"{name} {fmean(shares):.3f}" for name, shares in scores.items()))
 
 
@@ -111,8 +113,8 @@ def clave(data: Path, scratch: Path) -> None:
         write_midi(scratch / f"{take}.mid", note_events(perform(written, chance.uniform(0.25, 0.6), player, chance)))
         for take in range(20)
     ]
-    for name, options in (("its patterns", ["--db", scratch / "clave.db"]), ("no patterns", ["--no-patterns"])):
-        print(f"clave, synthetic, with {name}: {fmean(rhythm(written, file, '--free', *options) for file in files):.4f}")
+    for name, option in (("its patterns", f"--db={scratch}/clave.db"), ("no patterns", "--no-patterns")):
+        print(f"clave, synthetic, with {name}: {fmean(rhythm(written, file, '--free', option) for file in files):.4f}")
 
 
 def performances(data: Path) -> list[Path]:
@@ -153,13 +155,14 @@ def has_full_bars(score: Path) -> bool:
 
 def reads_back(result: list[tuple[int, float]], file: Path) -> bool:
     """Whether the file has each pitch at its position. Grace notes, which MIDI cannot mark, may come on top."""
-    quarter_s = 0.0
-    notes = answers(BINARY, "notes", file)[0]["notes"]
     if file.suffix == ".mid":
-        quarter_s = max(note["onset_s"] for note in notes) / max(position for _, position in result)
-    found = sorted((note["pitch"], note["onset_s"] / quarter_s if quarter_s else note["position"]) for note in notes)
+        found = sorted(midi_notes(file))
+    else:
+        found = sorted((note["pitch"], note["position"]) for note in answers(BINARY, "notes", file)[0]["notes"])
     places = (bisect_left(found, (pitch, position - 0.01)) for pitch, position in result)
-    return all(at < len(found) and found[at] < (pitch, position + 0.01) for at, (pitch, position) in zip(places, result))
+    return all(
+        at < len(found) and found[at] < (pitch, position + 0.01) for at, (pitch, position) in zip(places, result)
+    )
 
 
 def files(data: Path, scratch: Path) -> None:
@@ -170,8 +173,12 @@ def files(data: Path, scratch: Path) -> None:
     scores = []
     for number, file in enumerate(performances(data)):
         outputs = [scratch / f"{number}.{extension}" for extension in ("musicxml", "mxl", "mid", "abc", "gmn")]
-        notes = answers(BINARY, "transcribe", file, *(word for output in outputs for word in ("-o", output)))[0]["notes"]
-        written = [(note["pitch"], note["position"]) for note in notes if not note.get("grace") and not note.get("absorbed")]
+        notes = answers(BINARY, "transcribe", file, *(word for output in outputs for word in ("-o", output)))[0][
+            "notes"
+        ]
+        written = [
+            (note["pitch"], note["position"]) for note in notes if not note.get("grace") and not note.get("absorbed")
+        ]
         lint = ["xmllint", "--nonet", "--noout", "--schema", str(schema / "musicxml.xsd"), str(outputs[0])]
         passed["schema"] += subprocess.run(lint, env=offline, capture_output=True).returncode == 0
         passed["full bars"] += has_full_bars(outputs[0])
