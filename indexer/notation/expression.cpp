@@ -37,6 +37,7 @@ void mark_dynamics(Piece& piece) {
   if (piece.recording || loudest->velocity - softest->velocity < least_dynamic_step) return;
   const std::vector<Chord> chords = chords_of(piece.notes);
   std::vector<double> levels;
+  levels.reserve(chords.size());
   for (const Chord& chord : chords) {
     levels.push_back(
         std::ranges::max_element(std::span(piece.notes).subspan(chord.first, chord.size()), {}, &Note::velocity)

@@ -24,6 +24,7 @@ Rows note_inputs(std::span<const Note> notes, std::span<const Chord> chords, std
   const Series before = gaps_of(chords, -1);
   const Series after = gaps_of(chords, 1);
   std::vector<double> times_s;
+  times_s.reserve(chords.size());
   for (const Chord& chord : chords) times_s.push_back(chord.time_s);
   Rows rows(notes.size(), width);
   for (std::size_t c = 0; c < chords.size(); ++c) {

@@ -146,6 +146,7 @@ std::vector<Key> local_keys(const Piece& piece, std::span<const std::size_t> not
   const std::vector<Key> keys = keys_between(-10, 10);
   const auto windows = windows_of(notes);
   std::vector<std::pair<Histogram, int>> seen;
+  seen.reserve(windows.size());
   for (const auto window : windows)
     seen.emplace_back(histogram(piece, window), key_at(piece, piece.notes[window[0]].position).fifths);
   const auto gain = [&](std::size_t step, std::size_t state) {
@@ -228,7 +229,7 @@ void spell(Piece& piece) {
   for (const bool with_company : {false, true, true}) {
     for (std::size_t at = notes.size(); at-- > 0;) {
       const int nearest = Spelling::in_key(piece.notes[notes[at]].pitch, local[at].fifths).fifths();
-      names[at] = std::ranges::max({nearest, nearest - 12, nearest + 12}, {}, [&](int fifths) {
+      names[at] = std::ranges::max(std::array{nearest, nearest - 12, nearest + 12}, {}, [&](int fifths) {
         const int signs = std::abs(Spelling::at(fifths).alter);
         return std::log(frequency(local[at], fifths)) -
                (signs > 2    ? 100

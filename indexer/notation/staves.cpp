@@ -177,6 +177,7 @@ void choose_staves(std::span<Note> notes, std::span<const Hint> hints) {
   const auto [lowest, highest] = std::ranges::minmax_element(notes, {}, &Note::pitch);
   const bool two = (low * 50 > count && high * 50 > count) || highest->pitch - lowest->pitch > 43;
   std::vector<float> odds;
+  odds.reserve(hints.size());
   for (const Hint& hint : hints) odds.push_back(hint.lower_staff);
   // A line that moves by small steps stays on its staff, or each would be left with holes.
   const std::vector<std::pair<std::size_t, std::size_t>> links = line_links(notes);

@@ -87,7 +87,7 @@ Bars rhythm_of(Bars bars) {
 
 /// Figures with one rhythm and one outline of steps and leaps fall together.
 PatternId outline_key(Bars figure) {
-  int before = figure[0].onsets[0].pitches[0];
+  char before = figure[0].onsets[0].pitches[0];
   for_each_onset(figure, [&](std::string& pitches) {
     const int interval = pitches[0] - std::exchange(before, pitches[0]);
     pitches[0] = static_cast<char>(2 + std::clamp(interval, -1, 1) * (std::abs(interval) > 2 ? 2 : 1));

@@ -105,6 +105,7 @@ Grammar::Grammar(BarShape shape, const GridLimits& limits) : shape_(shape) {
   std::ranges::sort(places_);
   places_.erase(std::unique(places_.begin(), places_.end()), places_.end());
   std::vector<int> divisions;
+  divisions.reserve(places_.size());
   for (const Ticks tick : places_) divisions.push_back(division_at(tick));
 
   const Ticks longest = std::max(longest_step_beats * beat_ticks, 2 * shape.ticks());

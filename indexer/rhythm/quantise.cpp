@@ -148,9 +148,10 @@ class Quantiser {
     const bool single_line =
         static_cast<double>(piece_.notes.size()) < single_line_notes * static_cast<double>(chords_.size());
     const auto [softest, loudest] = std::ranges::minmax_element(piece_.notes, {}, &Note::velocity);
-    return {input(), search_,
-            single_line || softest->velocity == loudest->velocity ? for_plain_playing(options_.weights, !metres.empty())
-                                                                  : options_.weights};
+    DecoderWeights weights = options_.weights;
+    if (single_line || softest->velocity == loudest->velocity) weights = for_plain_playing(weights, !metres.empty());
+    if (single_line) weights.periodicity /= 4;  // a tune misread in even notes resembles itself all too well
+    return {input(), search_, weights};
   }
 
   /// Matched chords guide the decoder, so that the tempo and the bar lines carry over into what is not matched.

@@ -40,6 +40,7 @@ RhythmContext context_of(std::span<const Ticks> onsets) {
 
 std::vector<Ticks> onsets_of(const PatternBar& bar) {
   std::vector<Ticks> ticks;
+  ticks.reserve(bar.onsets.size());
   for (const corpora::PatternOnset& onset : bar.onsets) ticks.push_back(ticks_of(onset.offset, bar.metre));
   return ticks;
 }
