@@ -23,5 +23,5 @@ endforeach()
 
 # scripts/fuzz builds and runs this. Elsewhere it is only declared, so that the linter knows its flags.
 add_executable(fuzz_parsers EXCLUDE_FROM_ALL fuzz/parsers.cpp)
-target_link_libraries(fuzz_parsers PRIVATE musicblast::corpora -fsanitize=fuzzer)
+target_link_libraries(fuzz_parsers PRIVATE musicblast::query -fsanitize=fuzzer)
 musicblast_compile_options(fuzz_parsers)

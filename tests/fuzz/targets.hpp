@@ -12,6 +12,7 @@
 #include "corpora/tracks.hpp"
 #include "corpora/typed.hpp"
 #include "corpora/write.hpp"
+#include "query/align/pml.hpp"
 
 namespace musicblast::tests {
 
@@ -49,6 +50,13 @@ inline bool keeps_promises(std::string_view target, std::string_view bytes) {
     if (target == "fragment") return is_sound(corpora::read_abc_fragment(bytes));
     if (target == "taps") return std::ranges::is_sorted(corpora::read_typed_taps(bytes));
     if (target == "parsons") return !corpora::read_parsons(bytes).empty();
+    if (target == "scala") return std::isfinite(query::Tuning::from_scala(bytes).target({.pitch = 61}));
+    if (target == "pml") {
+      return std::ranges::all_of(query::read_pml(bytes), [](const query::Alignment& alignment) {
+        static_cast<void>(summarise(alignment));
+        return alignment.expressions.size() == alignment.matching.links.size();
+      });
+    }
     if (target != "patterns") return false;
     const corpora::Library library = corpora::read_library(bytes);
     return corpora::read_library(library_text(library)).size() == library.size();
