@@ -6,8 +6,6 @@
 #define MUSICBLAST_ALIGN_INL
 #endif
 
-#include <hwy/aligned_allocator.h>
-
 #include <bit>
 
 #include "blast/align.hpp"
@@ -25,7 +23,7 @@ class Sweep {
       : profile_(profile),
         scores_(profile.scores),
         height_(profile.rows.size() + depth),
-        cells_(hwy::AllocateAligned<float>(ring * height_ * sizeof(Cell) / sizeof(float))) {}
+        cells_(ring * height_ * sizeof(Cell) / sizeof(CacheLine) + 1) {}
 
   /// `moves` gets each cell's best move as events * 4 + notes; only for one lane.
   void run(std::span<const Window> windows, Alignment* results, std::vector<std::uint8_t>* moves) {
@@ -89,7 +87,11 @@ class Sweep {
     V column;
   };
 
-  Cell* cells() { return reinterpret_cast<Cell*>(cells_.get()); }
+  struct alignas(64) CacheLine {
+    std::byte bytes[64];
+  };
+
+  Cell* cells() { return reinterpret_cast<Cell*>(cells_.data()); }
   static HWY_INLINE V bits(std::size_t value) {
     return L::set(std::bit_cast<float>(static_cast<std::uint32_t>(value)));
   }
@@ -261,7 +263,7 @@ class Sweep {
   const Scores scores_;
   const float young_doubt_ = scores_.young_doubt / (1 + scores_.young_doubt);
   const std::size_t height_;
-  hwy::AlignedFreeUniquePtr<float[]> cells_;
+  std::vector<CacheLine> cells_;
   std::vector<std::uint8_t>* moves_ = nullptr;
   int only_start_ = -1;
   Notes notes_;

@@ -7,6 +7,8 @@
 #include "blast/parallel.hpp"
 #include "blast/window.hpp"
 
+#include "blast/cpu.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "blast/align.cpp"
 #include <hwy/foreach_target.h>
@@ -35,8 +37,6 @@ HWY_AFTER_NAMESPACE();
 namespace musicblast::blast {
 namespace {
 
-HWY_EXPORT(align_windows);
-
 Alignment sweep_scalar(const Profile& profile, const Window& window, std::vector<std::uint8_t>* moves) {
   using HWY_NAMESPACE::Scalar;
   using HWY_NAMESPACE::Sweep;
@@ -63,7 +63,7 @@ std::vector<Alignment> align(const Profile& profile, std::span<const MelodyView>
     std::vector<Window> windows;
     for (std::size_t k = begin; k < end; ++k) windows.emplace_back(profile.query, melodies[order[k].second]);
     std::array<Alignment, task_melodies> found;
-    HWY_DYNAMIC_DISPATCH(align_windows)(profile, windows, found.data());
+    MUSICBLAST_DISPATCH(align_windows)(profile, windows, found.data());
     for (std::size_t k = begin; k < end; ++k) results[order[k].second] = found[k - begin];
   });
   return results;

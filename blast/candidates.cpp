@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "blast/align.hpp"
 #include "blast/diagonals.hpp"
 #include "blast/extend.hpp"
 #include "blast/parallel.hpp"
@@ -11,17 +12,21 @@ namespace musicblast::blast {
 namespace {
 
 constexpr float x_drop_nats = 9;
+constexpr float neighbourhood_nats = 6.5F;
 constexpr double look_up_postings = 1000;  ///< one look-up in one volume takes as long as reading so many postings
 constexpr int most_windows = 6;
-constexpr std::size_t least_aligned = 200;  ///< melodies, however long they are
+constexpr std::size_t least_scanned = 200;  ///< melodies that go on to the aligner, however long they are
+constexpr std::size_t least_seeded = 120;
 
-/// The best melodies by `scores`, up to so many notes. Of equal scores the lower hash wins; 0 never does.
+/// The best melodies by `scores`: `least` of them, and more up to so many notes. Of equal scores the lower hash wins; 0
+/// never does.
 template <class Score>
-std::vector<std::uint32_t> best_of(const Bank& bank, const std::vector<Score>& scores, std::size_t notes) {
+std::vector<std::uint32_t> best_of(const Bank& bank, const std::vector<Score>& scores, std::size_t least,
+                                   std::size_t notes) {
   std::vector<std::size_t> counts(scores.empty() ? 1 : *std::max_element(scores.begin(), scores.end()) + 1);
   for (const Score score : scores) ++counts[score];
   // No more melodies can be needed than this, so the rest are not even sorted.
-  const std::size_t enough = std::max(least_aligned, 2 * notes * bank.size() / std::max<std::size_t>(bank.notes(), 1));
+  const std::size_t enough = std::max(least, 2 * notes * bank.size() / std::max<std::size_t>(bank.notes(), 1));
   std::size_t bar = counts.size() - 1;
   for (std::size_t count = counts[bar]; bar > 1 && count < enough;) count += counts[--bar];
 
@@ -39,7 +44,7 @@ std::vector<std::uint32_t> best_of(const Bank& bank, const std::vector<Score>& s
   std::sort(ranked.begin(), ranked.end());
   std::vector<std::uint32_t> chosen;
   for (std::size_t k = 0, taken = 0; k < ranked.size(); ++k) {
-    if (taken >= notes && k >= least_aligned && ranked[k].hash != ranked[k - 1].hash) break;
+    if (taken >= notes && k >= least && ranked[k].hash != ranked[k - 1].hash) break;
     chosen.push_back(ranked[k].melody);
     taken += bank.entry(ranked[k].melody).size;
   }
@@ -67,7 +72,7 @@ Candidates by_scan(const Profile& profile, const Shelf& plain, std::size_t notes
   if (query.pitched()) {
     for (const std::uint32_t melody : bank.drums()) scores[melody] = 0;
   }
-  result.chosen = best_of(bank, scores, notes);
+  result.chosen = best_of(bank, scores, least_scanned, notes);
   log.end("scan", result.chosen.size(), "melodies");
   return result;
 }
@@ -81,12 +86,12 @@ struct Located {
 
 /// The query is cut into windows, since a bin of diagonals has a bit for each word.
 std::vector<SeedHit> look_up(const StepProfile& steps, bool timed, Collection& collection, const Reference& reference,
-                             const Sensitivity& sensitivity, StageLog& log) {
+                             const Sensitivity& sensitivity, float nats, StageLog& log) {
   const int words = static_cast<int>(steps.rows.size()) - word_steps + 1;
   const int windows = std::min((words + seed_window - 1) / seed_window, most_windows);
   const auto notes = static_cast<double>(collection.notes());
   const SeedBudget budget = {notes, look_up_postings * std::max(1.0, 1.5 * notes / volume_addresses),
-                             static_cast<double>(sensitivity.postings)};
+                             static_cast<double>(sensitivity.postings), nats};
   std::vector<SeedHit> hits;
   for (int window = 0; window < windows; ++window) {
     const int first = window * words / windows;
@@ -111,13 +116,14 @@ std::vector<Located> locate(std::vector<SeedHit> hits, Collection& collection, B
       notes = {*first, *first + bank.entry(bank.size() - 1).size};
     }
     if (hit.address + word_steps >= notes.end) continue;  // only a damaged index says so
-    located.push_back(
-        {static_cast<std::uint32_t>(bank.size() - 1), {hit.row, static_cast<int>(hit.address - notes.begin)}});
+    located.push_back({static_cast<std::uint32_t>(bank.size() - 1),
+                       {hit.row, static_cast<int>(hit.address - notes.begin)},
+                       hit.worth});
   }
   return located;
 }
 
-/// Scores each hit by the best run on its diagonal.
+/// Adds the best run on each hit's diagonal to the worth of its words, which also counts those beyond a gap.
 void extend_ungapped(const StepProfile& profile, const std::vector<std::vector<Step>>& steps,
                      std::vector<Located>& hits) {
   constexpr Step nothing = no_ratio_class << 4 | leap_class;
@@ -140,16 +146,54 @@ void extend_ungapped(const StepProfile& profile, const std::vector<std::vector<S
       }
     }
     ungapped(rows, columns.data(), scores.data());
-    for (std::size_t lane = 0; lane < count; ++lane) hits[at + lane].score = scores[lane];
+    for (std::size_t lane = 0; lane < count; ++lane) hits[at + lane].score += scores[lane];
   }
 }
 
+/// The notes that one window of words covers, around the place that the aligner likes best among the first candidates.
+Melody best_stretch(const Profile& profile, const Candidates& candidates) {
+  constexpr std::size_t compared = 16;
+  std::vector<MelodyView> melodies(std::min(compared, candidates.chosen.size()));
+  for (std::size_t k = 0; k < melodies.size(); ++k) melodies[k] = (*candidates.bank)[candidates.chosen[k]];
+  const std::vector<Alignment> alignments = align(profile, melodies);
+  const auto best = std::ranges::max_element(alignments, {}, &Alignment::score);
+  const MelodyView melody = melodies[best - alignments.begin()];
+  const std::size_t size = std::min<std::size_t>(seed_window + word_steps, melody.size());
+  const std::size_t middle = std::max<std::size_t>((best->first_note + best->last_note + 1) / 2, size / 2);
+  const MelodyView stretch = melody.subspan(std::min(middle - size / 2, melody.size() - size), size);
+  return {stretch.begin(), stretch.end()};
+}
+
+/// A few notes with a slip may share no word with a variant, which still shares many with the query's best hit.
+void add_kin(const Profile& profile, Collection& collection, const Reference& reference, const Sensitivity& sensitivity,
+             Candidates& candidates) {
+  const StepProfile steps(profile_of(best_stretch(profile, candidates)));
+  const Sensitivity less = {.postings = sensitivity.postings / 3, .diagonals = sensitivity.diagonals / 8};
+  StageLog unused;
+  Bank& bank = *candidates.fetched;
+  auto known = static_cast<std::uint32_t>(bank.size());
+  locate(look_up(steps, true, collection, reference, less, 0, unused), collection, bank);
+  while (known < bank.size()) candidates.chosen.push_back(known++);
+}
+
+/// The settings' numbers are for one window of words and a short list of hits.
+Sensitivity widened(const Settings& settings, std::size_t rows) {
+  Sensitivity wide = settings.sensitivity;
+  const std::size_t windows = std::min<std::size_t>(rows / seed_window + 1, most_windows);
+  wide.diagonals = std::max(wide.diagonals, 4 * settings.top);
+  wide.extended = std::max(windows * wide.extended, 3 * settings.top);
+  wide.seeded_notes *= windows;
+  return wide;
+}
+
 Candidates by_seeds(const Profile& profile, Collection& collection, const Reference& reference,
-                    const Sensitivity& sensitivity, StageLog& log) {
+                    const Settings& settings, StageLog& log) {
+  const Sensitivity sensitivity = widened(settings, profile.rows.size());
   const StepProfile step_profile(profile);
   auto bank = std::make_unique<Bank>();
   std::vector<Located> hits =
-      locate(look_up(step_profile, profile.query.timed, collection, reference, sensitivity, log), collection, *bank);
+      locate(look_up(step_profile, profile.query.timed, collection, reference, sensitivity, neighbourhood_nats, log),
+             collection, *bank);
   std::vector<std::vector<Step>> steps(bank->size());
   for (std::size_t k = 0; k < steps.size(); ++k) steps_of((*bank)[k], steps[k]);
   log.end("read melodies", hits.size(), "diagonals");
@@ -174,8 +218,14 @@ Candidates by_seeds(const Profile& profile, Collection& collection, const Refere
   });
   std::vector<int> scores(bank->size());
   for (const Located& hit : hits) scores[hit.melody] = std::max(scores[hit.melody], hit.score);
-  Candidates result{bank.get(), best_of(*bank, scores, sensitivity.seeded_notes), std::move(bank)};
+  Candidates result{bank.get(), best_of(*bank, scores, std::max(least_seeded, settings.top), sensitivity.seeded_notes),
+                    std::move(bank)};
   log.end("gapped extension", result.chosen.size(), "melodies");
+
+  if (!result.chosen.empty() && profile.query.kind == QueryKind::fragment) {
+    add_kin(profile, collection, reference, sensitivity, result);
+    log.end("kin of the best hit", result.chosen.size(), "melodies");
+  }
   return result;
 }
 
@@ -196,7 +246,7 @@ bool seeds_pay(const Query& query, Collection& collection, const Settings& setti
 Candidates find_candidates(const Profile& profile, Collection& collection, const Reference& reference,
                            const Settings& settings, StageLog& log) {
   if (seeds_pay(profile.query, collection, settings)) {
-    Candidates found = by_seeds(profile, collection, reference, settings.sensitivity, log);
+    Candidates found = by_seeds(profile, collection, reference, settings, log);
     if (!found.chosen.empty() || settings.plan == Plan::seeded) return found;
   }
   const std::size_t loose_notes = settings.plan == Plan::exhaustive ? SIZE_MAX : settings.sensitivity.loose_notes;
@@ -211,7 +261,7 @@ Candidates best_by_scan(const Profile& profile, const Shelf& shelf, std::size_t 
 
 Candidates chance_candidates(const Profile& profile, const Reference& reference) {
   // Only for a few exact notes does the scan rank melodies much as the aligner does.
-  constexpr std::size_t fragment_notes = 45'000;
+  constexpr std::size_t fragment_notes = 25'000;
   const bool filtered =
       profile.query.kind == QueryKind::fragment && !profile.query.exact_pitch && !profile.query.from_start;
   return best_by_scan(profile, reference.shelf(), filtered ? fragment_notes : SIZE_MAX);

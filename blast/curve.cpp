@@ -4,6 +4,8 @@
 
 #include "blast/parallel.hpp"
 
+#include "blast/cpu.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "blast/curve.cpp"
 #include <hwy/foreach_target.h>
@@ -121,15 +123,13 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace musicblast::blast {
-namespace {
-HWY_EXPORT(warp_all);
-}
+namespace {}
 
 std::vector<float> curve_scores(const Profile& profile, std::span<const MelodyView> melodies,
                                 std::span<const Alignment> alignments) {
   std::vector<float> results(melodies.size());
   parallel_chunks(melodies.size(), 64, [&](std::size_t begin, std::size_t end) {
-    HWY_DYNAMIC_DISPATCH(warp_all)(profile, melodies.subspan(begin, end - begin), &alignments[begin], &results[begin]);
+    MUSICBLAST_DISPATCH(warp_all)(profile, melodies.subspan(begin, end - begin), &alignments[begin], &results[begin]);
   });
   return results;
 }

@@ -88,6 +88,13 @@ struct Cursor {
   std::uint32_t bit;
 };
 
+/// A posting in the tile at hand.
+struct Marked {
+  std::uint16_t bin;
+  std::uint16_t lead;
+  std::uint32_t offset;
+};
+
 }  // namespace
 
 SeedHits best_diagonals(const StepProfile& profile, int first_row, std::span<const Seed> seeds, Collection& collection,
@@ -103,6 +110,7 @@ SeedHits best_diagonals(const StepProfile& profile, int first_row, std::span<con
   std::vector<std::uint32_t> offsets;
   std::vector<std::uint32_t> bins(tile_bins + 1);
   std::vector<Cursor> cursors;
+  std::vector<Marked> marked;
   for (const AddressRange volume : collection.volumes()) {
     offsets.clear();
     cursors.clear();
@@ -116,32 +124,31 @@ SeedHits best_diagonals(const StepProfile& profile, int first_row, std::span<con
       });
     }
     result.postings += offsets.size() - cursors.size();
+    marked.resize(std::max(marked.size(), offsets.size()));
 
     for (std::uint32_t tile = 0; tile <= volume.size() >> bin_shift; tile += tile_bins) {
-      const auto bin_of = [&](const Cursor& cursor, std::size_t at) {
-        return ((offsets[at] - cursor.lead) >> bin_shift) - tile;
-      };
-
-      for (const Cursor cursor : cursors) {
-        for (std::size_t at = cursor.at, bin = 0; (bin = bin_of(cursor, at)) <= tile_bins; ++at)
-          bins[bin] |= cursor.bit;
-      }
-      for (const Cursor cursor : cursors) {
-        for (std::size_t at = cursor.at, bin = 0; (bin = bin_of(cursor, at)) < tile_bins; ++at) {
-          const std::uint32_t words = bins[bin] | (bins[bin + 1] & ~counted);
-          const int value = worth.of(words);
-          if (value < best.bar() || (words & counted) != 0 || (two_hits && std::has_single_bit(words))) continue;
-          bins[bin] |= counted;
-          const Address address = volume.begin + offsets[at];
-          if (!within_any(holes, address)) best.add({address, first_row + static_cast<int>(cursor.lead), value});
+      Marked* last = marked.data();
+      for (Cursor& cursor : cursors) {
+        const auto [first, lead, bit] = cursor;
+        const auto bin_at = [&, from = lead](std::size_t at) { return ((offsets[at] - from) >> bin_shift) - tile; };
+        std::size_t at = first;
+        for (std::uint32_t bin = 0; (bin = bin_at(at)) < tile_bins; ++at) {
+          bins[bin] |= bit;
+          *last++ = {static_cast<std::uint16_t>(bin), static_cast<std::uint16_t>(lead), offsets[at]};
         }
+        cursor.at = at;
+        if (bin_at(at) == tile_bins) bins[tile_bins] |= bit;
+      }
+      for (const Marked hit : std::span(marked.data(), last)) {
+        const std::uint32_t words = bins[hit.bin] | (bins[hit.bin + 1] & ~counted);
+        const int value = worth.of(words);
+        if (value < best.bar() || (words & counted) != 0 || (two_hits && std::has_single_bit(words))) continue;
+        bins[hit.bin] |= counted;
+        const Address address = volume.begin + hit.offset;
+        if (!within_any(holes, address)) best.add({address, first_row + hit.lead, value});
       }
       // Hits are sparse, so walking them again is quicker than clearing every bin.
-      for (Cursor& cursor : cursors) {
-        std::size_t at = cursor.at;
-        for (std::size_t bin = 0; (bin = bin_of(cursor, at)) < tile_bins; ++at) bins[bin] = 0;
-        cursor.at = at;
-      }
+      for (const Marked hit : std::span(marked.data(), last)) bins[hit.bin] = 0;
       bins[tile_bins] = 0;
     }
   }

@@ -47,9 +47,12 @@ int ratio_class(float log2_ratio) {
 
 void steps_of(MelodyView melody, std::vector<Step>& steps) {
   steps.resize(melody.empty() ? 0 : melody.size() - 1);
-  for (std::size_t k = 0; k < steps.size(); ++k) {
-    const int ratio = k == 0 ? no_ratio_class << 4 : ratio_bits[melody[k].span - melody[k - 1].span + 255];
-    steps[k] = static_cast<Step>(ratio | interval_class(melody[k + 1].pitch() - melody[k].pitch()));
+  Step ratio = no_ratio_class << 4;
+  for (const Tone* tone = melody.data(); Step & step : steps) {
+    // Without a branch, since leaps cannot be foreseen.
+    step = ratio | std::min<unsigned>(tone[1].pitch() - tone[0].pitch() + unison_class, leap_class);
+    ratio = ratio_bits[tone[1].span - tone[0].span + 255];
+    ++tone;
   }
 }
 

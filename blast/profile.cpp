@@ -114,6 +114,16 @@ float Profile::pitch_penalty(std::size_t row, float deviation) const {
   return tables[row][std::clamp<long>(std::lround(deviation), -table_reach, table_reach) + table_reach];
 }
 
+Profile profile_of(MelodyView stretch) {
+  Query query{.kind = QueryKind::tune};
+  float time = 0;
+  for (const Tone tone : stretch) {
+    query.events.push_back({static_cast<float>(tone.pitch()), time, tone.length(), false, tone.starts_phrase()});
+    time += tone.length();
+  }
+  return {std::move(query), fitted_scores(QueryKind::tune)};
+}
+
 StepProfile::StepProfile(const Profile& profile) : rows(profile.rows.size() - 1) {
   // An interval or a ratio carries the errors of two notes.
   const float pitch_spread = profile.query.performed() ? 0.75F : 1;

@@ -72,4 +72,7 @@ struct StepProfile {
   float units_per_nat = 1;
 };
 
+/// For a stretch of a collection's own melody, of which relatives are wanted.
+[[nodiscard]] Profile profile_of(MelodyView stretch);
+
 }  // namespace musicblast::blast

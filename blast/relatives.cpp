@@ -85,16 +85,6 @@ class WordIndex {
   std::vector<std::uint64_t> postings_;
 };
 
-Profile profile_of(MelodyView stretch) {
-  Query query{.kind = QueryKind::tune};
-  float time = 0;
-  for (const Tone tone : stretch) {
-    query.events.push_back({static_cast<float>(tone.pitch()), time, tone.length(), false, tone.starts_phrase()});
-    time += tone.length();
-  }
-  return {std::move(query), fitted_scores(QueryKind::tune)};
-}
-
 std::vector<Alignment> align_with(const Profile& profile, const Bank& bank, const std::vector<std::uint32_t>& chosen) {
   std::vector<MelodyView> melodies(chosen.size());
   std::transform(chosen.begin(), chosen.end(), melodies.begin(), [&](std::uint32_t k) { return bank[k]; });

@@ -1,10 +1,10 @@
 #include "blast/scan.hpp"
 
-#include <hwy/aligned_allocator.h>
-
 #include <algorithm>
 
 #include "blast/parallel.hpp"
+
+#include "blast/cpu.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "blast/scan.cpp"
@@ -136,10 +136,6 @@ HWY_AFTER_NAMESPACE();
 namespace musicblast::blast {
 namespace {
 
-HWY_EXPORT(byte_lanes);
-HWY_EXPORT(scan_batch);
-HWY_EXPORT(ungapped_batch);
-
 // A long melody is cut into stretches that overlap, so that it does not leave the other lanes idle.
 constexpr std::uint32_t longest_stretch = 2048;
 constexpr std::uint32_t stretch_overlap = 256;
@@ -186,7 +182,7 @@ std::vector<std::uint8_t> ScanSet::scan(const StepProfile& profile, std::size_t 
         sizes[lane] =
             static_cast<std::uint16_t>(std::min<std::size_t>(stretches_[batch * width + lane].steps, most_steps));
       }
-      HWY_DYNAMIC_DISPATCH(scan_batch)
+      MUSICBLAST_DISPATCH(scan_batch)
       (profile, steps_.data() + offsets_[batch], sizes.data(), &by_stretch[batch * width]);
     }
   });
@@ -222,7 +218,7 @@ int scan_scalar(const StepProfile& profile, std::span<const Step> steps) {
 }
 
 void ungapped(std::span<const StepProfile::Row> rows, const Step* columns, std::uint8_t* best) {
-  HWY_DYNAMIC_DISPATCH(ungapped_batch)(rows, columns, best);
+  MUSICBLAST_DISPATCH(ungapped_batch)(rows, columns, best);
 }
 
 int ungapped_scalar(std::span<const StepProfile::Row> rows, std::span<const Step> diagonal) {
@@ -235,7 +231,7 @@ int ungapped_scalar(std::span<const StepProfile::Row> rows, std::span<const Step
   return best;
 }
 
-std::size_t scan_lanes() { return HWY_DYNAMIC_DISPATCH(byte_lanes)(); }
+std::size_t scan_lanes() { return MUSICBLAST_DISPATCH(byte_lanes)(); }
 
 }  // namespace musicblast::blast
 #endif

@@ -7,15 +7,15 @@
 #include "blast/candidates.hpp"
 #include "blast/curve.hpp"
 #include "blast/learn.hpp"
+#include "blast/parallel.hpp"
 #include "blast/window.hpp"
 
 namespace musicblast::blast {
 namespace {
 
-constexpr std::size_t least_rescored =
-    160;                                  ///< pieces whose curve is compared; also the most that a profile learns from
-constexpr double inclusion_evalue = 0.1;  ///< a profile learns from hits up to this,
-constexpr double kinship_evalue = 30;     ///< if the query itself gives them at most this, so that it cannot drift away
+constexpr std::size_t least_rescored = 160;  ///< pieces whose curve is compared; the most that a profile learns from
+constexpr double inclusion_evalue = 0.1;     ///< a profile learns from hits up to this,
+constexpr double kinship_evalue = 30;  ///< if the query itself gives them at most this, so that it cannot drift away
 
 /// Distinct melodies with their scores. A collection repeats itself, and a small one is its own sample.
 class Pool {
@@ -26,9 +26,12 @@ class Pool {
     return slot->second;
   }
 
-  void align_all(const Profile& profile) {
-    alignments_ = align(profile, melodies_);
-    for (const Alignment& alignment : alignments_) scores_.push_back(alignment.score);
+  /// Those that have been added since the last call.
+  void align_new(const Profile& profile) {
+    for (const Alignment& alignment : align(profile, std::span(melodies_).subspan(alignments_.size()))) {
+      alignments_.push_back(alignment);
+      scores_.push_back(alignment.score);
+    }
   }
 
   void add_curves(const Profile& profile, const std::set<std::uint32_t>& slots) {
@@ -85,21 +88,28 @@ void run_round(std::span<Collection* const> collections, const Reference& refere
   std::vector<Candidates> candidates;
   std::vector<Contender> found;
   double melodies = 0;
-  for (Collection* collection : collections) {
-    melodies += static_cast<double>(collection->melodies());
-    const Candidates& some =
-        candidates.emplace_back(find_candidates(profile, *collection, reference, settings, outcome.log));
-    for (const std::uint32_t melody : some.chosen) {
-      found.push_back({candidates.size() - 1, &some.bank->entry(melody), pool.add(*some.bank, melody)});
+  const auto filter_collections = [&] {
+    for (Collection* collection : collections) {
+      melodies += static_cast<double>(collection->melodies());
+      candidates.push_back(find_candidates(profile, *collection, reference, settings, outcome.log));
     }
-  }
-  const Candidates sample = chance_candidates(profile, reference);
+  };
+  Candidates sample;
   std::vector<Contender> chance;
-  chance.reserve(sample.chosen.size());
-  for (const std::uint32_t melody : sample.chosen)
-    chance.push_back({0, &sample.bank->entry(melody), pool.add(*sample.bank, melody)});
+  const auto align_sample = [&] {
+    sample = chance_candidates(profile, reference);
+    for (const std::uint32_t melody : sample.chosen)
+      chance.push_back({0, &sample.bank->entry(melody), pool.add(*sample.bank, melody)});
+    pool.align_new(profile);
+  };
+  side_by_side(filter_collections, align_sample);  // reading the index keeps only one thread busy
 
-  pool.align_all(profile);
+  for (std::size_t collection = 0; collection < candidates.size(); ++collection) {
+    const Bank& bank = *candidates[collection].bank;
+    for (const std::uint32_t melody : candidates[collection].chosen)
+      found.push_back({collection, &bank.entry(melody), pool.add(bank, melody)});
+  }
+  pool.align_new(profile);
   keep_best(found, pool, std::max(settings.top, least_rescored));
   keep_best(chance, pool, least_rescored);
   outcome.log.end("align, with the sample", found.size(), "pieces");

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 namespace musicblast::blast {
 namespace {
 
-constexpr float neighbourhood_nats = 6.5F;  ///< how much worse than the query's own word a neighbour may score
-constexpr double loss_sharpness = 0.8;      ///< a neighbour's chance is exp(-this * its loss)
+constexpr double loss_sharpness = 0.8;  ///< a neighbour's chance is exp(-this * its loss)
 constexpr std::size_t most_variants = 160;
 
 /// Part of a word, with what it loses against the best choice, in the profile's units.
@@ -82,7 +82,7 @@ double WordShares::of_intervals(Word word) const { return (intervals_[word >> wo
 
 std::vector<Seed> choose_seeds(const StepProfile& profile, int first, int end, bool timed, const WordShares& shares,
                                const SeedBudget& budget) {
-  const int most = static_cast<int>(neighbourhood_nats * profile.units_per_nat);
+  const int most = static_cast<int>(budget.neighbourhood_nats * profile.units_per_nat);
   std::vector<std::pair<double, Seed>> ranked;
   for (int row = first; row < end; ++row) {
     const auto rows = std::span(profile.rows).subspan(row, word_steps);
@@ -115,10 +115,14 @@ std::vector<Seed> choose_seeds(const StepProfile& profile, int first, int end, b
       }
     }
   }
-  std::stable_sort(ranked.begin(), ranked.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
+  const auto worse = [](const auto& a, const auto& b) {
+    return std::tie(a.first, b.second.row, b.second.first) < std::tie(b.first, a.second.row, a.second.first);
+  };
+  std::ranges::make_heap(ranked, worse);
   std::vector<Seed> seeds;
-  double left = budget.total;
-  for (const auto& [worth, seed] : ranked) {
+  for (double left = budget.total; left >= 2 * budget.each_seed && !ranked.empty(); ranked.pop_back()) {
+    std::ranges::pop_heap(ranked, worse);
+    const Seed& seed = ranked.back().second;
     if (seed.postings + budget.each_seed > left) continue;
     left -= seed.postings + budget.each_seed;
     seeds.push_back(seed);

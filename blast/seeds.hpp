@@ -38,6 +38,7 @@ struct SeedBudget {
   double notes = 0;      ///< in the collection
   double each_seed = 0;  ///< the cost of a look-up, whatever it finds
   double total = 0;
+  float neighbourhood_nats = 0;  ///< how much worse than the query's own word a neighbour may score
 };
 
 /// Seeds for the words that start in rows `first` up to `end`, in the order of their chance to lie on a true hit for

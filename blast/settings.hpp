@@ -23,8 +23,8 @@ struct Sensitivity {
 // clang-format off
 inline constexpr std::array<Sensitivity, 3> sensitivities = {{
   // name        scanned_notes  postings    diagonals  extended  seeded_notes  exact_notes  loose_notes
-  {"fast",       500'000,       300'000,    300,       200,      10'000,       50'000,      150'000},
-  {"default",    2'000'000,     1'000'000,  1'200,     800,      30'000,       200'000,     800'000},
+  {"fast",       500'000,       300'000,    200,       150,      4'000,        50'000,      150'000},
+  {"default",    2'000'000,     700'000,    500,       300,      8'000,        200'000,     800'000},
   {"sensitive",  20'000'000,    8'000'000,  20'000,    12'000,   300'000,      1'500'000,   6'000'000},
 }};
 // clang-format on

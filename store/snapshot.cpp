@@ -5,6 +5,8 @@
 namespace musicblast::store {
 namespace {
 
+constexpr std::int64_t snapshots_unmapped = 16;
+
 /// From a row that starts with piece, number, drums and melody.
 void add_line(const Rows& row, blast::Bank& bank) {
   bank.add(melody_in(row.bytes(3)), {row.integer(0), static_cast<std::uint16_t>(row.integer(1)), row.integer(2) != 0});
@@ -30,6 +32,8 @@ void Source::give_back(std::unique_ptr<Database> database) {
 Snapshot::Snapshot(Source& source, Filter filter)
     : source_(source), filter_(std::move(filter)), database_(source.borrow()) {
   Connection& sql = database_->connection();
+  // A mapped page is dearer than a read one the first time, and then costs nothing.
+  if (++source.snapshots_ > snapshots_unmapped) sql.script("PRAGMA mmap_size = 2147418112");
   transaction_.emplace(sql, Transaction::reading);
   totals_ = database_->totals();
   pieces_ = totals_.pieces;

@@ -1,6 +1,7 @@
 // A database as the engine searches it.
 #pragma once
 
+#include <atomic>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -35,6 +36,7 @@ class Source {
   void give_back(std::unique_ptr<Database> database);
 
   std::filesystem::path path_;
+  std::atomic<std::int64_t> snapshots_ = 0;
   std::mutex idle_mutex_;
   std::vector<std::unique_ptr<Database>> idle_;
   Cached<blast::Shelf> whole_;

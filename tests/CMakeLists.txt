@@ -4,7 +4,7 @@ find_package(rapidcheck REQUIRED)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
 add_executable(musicblast_tests main.cpp ${sources})
 target_link_libraries(musicblast_tests PRIVATE musicblast::query Catch2::Catch2 rapidcheck TBB::tbb PkgConfig::libzip
-                                               PkgConfig::sndfile PkgConfig::libhwy SQLite::SQLite3)
+                                               PkgConfig::sndfile SQLite::SQLite3)
 target_compile_definitions(musicblast_tests PRIVATE MUSICBLAST_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_options(musicblast_tests PRIVATE -O0) # the libraries do the work; this halves the time to build
 musicblast_compile_options(musicblast_tests)

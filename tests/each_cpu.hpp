@@ -1,16 +1,17 @@
-// Runs a test on every kind of vector that was compiled and that this CPU has.
+// Runs a test on every kind of vector that this CPU has.
 #pragma once
 
-#include <hwy/targets.h>
+#include "blast/cpu.hpp"
 
 namespace musicblast::tests {
 
 void for_each_cpu(const auto& test) {
   struct Restore {
-    ~Restore() { hwy::SetSupportedTargetsForTest(0); }
+    blast::Vectors widest = blast::widest_vectors();
+    ~Restore() { blast::widest_vectors() = widest; }
   } restore;
-  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-    hwy::SetSupportedTargetsForTest(target);
+  for (int level = 0; level <= static_cast<int>(restore.widest); ++level) {
+    blast::widest_vectors() = static_cast<blast::Vectors>(level);
     test();
   }
 }

@@ -1,6 +1,8 @@
 // The vector twin of convolve_scalar(): four steps by two vectors of outputs at a time, all in registers.
 #include "indexer/network/network.hpp"
 
+#include "blast/cpu.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "indexer/network/convolve.cpp"
 #include <hwy/foreach_target.h>
@@ -62,9 +64,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace musicblast::indexer {
 
-HWY_EXPORT(convolve_grid);
-
-void convolve(const Layer& layer, const Grid& in, Grid& out) { HWY_DYNAMIC_DISPATCH(convolve_grid)(layer, in, out); }
+void convolve(const Layer& layer, const Grid& in, Grid& out) { MUSICBLAST_DISPATCH(convolve_grid)(layer, in, out); }
 
 }  // namespace musicblast::indexer
 #endif
