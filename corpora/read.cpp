@@ -169,8 +169,9 @@ Reading read_pieces(std::string_view bytes, Format format) {
   Reading reading = read_any(bytes, format);
   std::erase_if(reading.pieces, [](const Piece& piece) { return piece.notes.empty(); });
   if (reading.pieces.empty()) {
-    throw InputError(fmt::format("this {} file holds no notes{}", format_name(format),
-                                 reading.warnings.empty() ? "" : " (" + reading.warnings.front() + ")"));
+    if (reading.warnings.empty()) throw InputError(fmt::format("this {} file holds no notes", format_name(format)));
+    throw InputError(
+        fmt::format("no notes could be read from this {} file ({})", format_name(format), reading.warnings.front()));
   }
   return reading;
 }

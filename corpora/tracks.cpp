@@ -17,7 +17,6 @@ namespace {
 constexpr double bare_hop_s = 0.032;
 constexpr double finest_hop_s = 0.001;
 constexpr double least_confidence = 0.3;
-constexpr std::size_t most_numbers = 20'000'000;
 constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
 /// Rows of numbers, end to end.
@@ -54,7 +53,7 @@ std::optional<double> parse_cell(std::string_view cell) {
 void parse_row(std::string_view line, bool decimal_commas, std::vector<double>& numbers) {
   const auto separates = [&](char c) { return is_space(c) || c == ';' || c == '|' || (c == ',' && !decimal_commas); };
   Cursor in(line);
-  for (in.skip_spaces(); !in.done() && numbers.size() <= most_numbers; in.skip_spaces()) {
+  for (in.skip_spaces(); !in.done() && numbers.size() <= limits::list_numbers; in.skip_spaces()) {
     const auto value = parse_cell(in.accept('"') ? in.take_until('"') : in.take_while(std::not_fn(separates)));
     if (!value) return;
     numbers.push_back(*value);
@@ -73,7 +72,8 @@ Table parse_table(std::string_view text, bool decimal_commas) {
     if (line.find_first_not_of(" \t,;\"") == std::string_view::npos || line.starts_with('#')) continue;
     const std::size_t start = table.numbers.size();
     parse_row(line, decimal_commas, table.numbers);
-    if (table.numbers.size() > most_numbers) throw InputError("more than 20,000,000 numbers; give a shorter excerpt");
+    if (table.numbers.size() > limits::list_numbers)
+      throw InputError("more than 8,000,000 numbers; give a shorter excerpt");
     const std::size_t size = table.numbers.size() - start;
     if (size == 0) {  // words may stand above and below the numbers, but not among them
       if (!table.rows.empty() && stray.empty()) {

@@ -159,6 +159,7 @@ class NoteReader {
 
 std::vector<double> onsets_of_lengths(const std::vector<double>& lengths, double unit_s) {
   std::vector<double> onsets;
+  onsets.reserve(lengths.size());
   for (double now = 0; const double length : lengths) onsets.push_back(std::exchange(now, now + length * unit_s));
   return onsets;
 }

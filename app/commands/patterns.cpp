@@ -206,6 +206,7 @@ int run(const Call& call) {
   const auto action = actions.find(word);
   if (action == actions.end()) {
     std::vector<std::string> names;
+    names.reserve(actions.size());
     for (const auto& [name, function] : actions) names.push_back(name);
     throw UsageError(fmt::format("say what to do: {}{}", fmt::join(names, ", "), suggestion(word, names)));
   }

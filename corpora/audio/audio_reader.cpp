@@ -76,7 +76,8 @@ struct AudioReader::State {
   }
 
   void check_length(sf_count_t frames) const {
-    if (static_cast<double>(frames) <= (longest_s + 1) * info.samplerate) return;
+    constexpr double padding_s = 0.25;  // that an encoder may add
+    if (static_cast<double>(frames) <= (longest_s + padding_s) * info.samplerate) return;
     throw InputError(fmt::format("the recording is longer than the limit of {:g} minutes; cut it", longest_s / 60));
   }
 

@@ -201,8 +201,8 @@ class KernReader {
       staff.name = in.rest();
     } else if (in.accept("*part")) {
       staff.part = in.take_integer(0);
-    } else if (field.size() <= 4 && field.ends_with(':') && !heading.keys.empty()) {
-      heading.keys.back().minor = field[1] >= 'a';
+    } else if (field.size() <= 4 && in.accept('*') && field.ends_with(':') && !heading.keys.empty()) {
+      heading.keys.back().minor = in.peek() >= 'a';
     }
     check_size(heading.keys.size() + heading.tempi.size());
   }

@@ -1,21 +1,21 @@
 // Usage: node verovio_midi.mjs VEROVIO_FOLDER OUT_FOLDER SCORE...
 // Has Verovio engrave each score and write it to OUT_FOLDER/N.mid, counting from 0. One that it cannot open gets no file.
-import fs from 'node:fs';
-import path from 'node:path';
-import { pathToFileURL } from 'node:url';
+import fs from "node:fs";
+import path from "node:path";
+import { pathToFileURL } from "node:url";
 
 const [folder, out, ...scores] = process.argv.slice(2);
-const load = (name) => import(pathToFileURL(path.resolve(folder, 'dist', name)));
-const { VerovioToolkit } = await load('verovio.mjs');
-const module = await (await load('verovio-module-hum.mjs')).default();
+const load = (name) => import(pathToFileURL(path.resolve(folder, "dist", name)));
+const { VerovioToolkit } = await load("verovio.mjs");
+const module = await (await load("verovio-module-hum.mjs")).default();
 
 scores.forEach((score, index) => {
   const toolkit = new VerovioToolkit(module);
-  toolkit.setOptions({ breaks: 'none' });
+  toolkit.setOptions({ breaks: "none" });
   const bytes = fs.readFileSync(score);
-  const zipped = bytes.subarray(0, 2).toString() === 'PK';
-  if (zipped ? toolkit.loadZipDataBase64(bytes.toString('base64')) : toolkit.loadData(bytes.toString())) {
-    fs.writeFileSync(path.join(out, `${index}.mid`), Buffer.from(toolkit.renderToMIDI(), 'base64'));
+  const zipped = bytes.subarray(0, 2).toString() === "PK";
+  if (zipped ? toolkit.loadZipDataBase64(bytes.toString("base64")) : toolkit.loadData(bytes.toString())) {
+    fs.writeFileSync(path.join(out, `${index}.mid`), Buffer.from(toolkit.renderToMIDI(), "base64"));
   }
   toolkit.destroy();
 });
