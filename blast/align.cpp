@@ -4,10 +4,9 @@
 #include <bit>
 #include <numeric>
 
+#include "blast/cpu.hpp"
 #include "blast/parallel.hpp"
 #include "blast/window.hpp"
-
-#include "blast/cpu.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "blast/align.cpp"

@@ -249,9 +249,11 @@ Candidates find_candidates(const Profile& profile, Collection& collection, const
     Candidates found = by_seeds(profile, collection, reference, settings, log);
     if (!found.chosen.empty() || settings.plan == Plan::seeded) return found;
   }
-  const std::size_t loose_notes = settings.plan == Plan::exhaustive ? SIZE_MAX : settings.sensitivity.loose_notes;
-  return by_scan(profile, collection.whole(),
-                 profile.query.performed() ? loose_notes : settings.sensitivity.exact_notes, log);
+  const Sensitivity& sensitivity = settings.sensitivity;
+  const double share = settings.plan == Plan::exhaustive ? 1 : sensitivity.loose_share;
+  const auto loose_notes =
+      std::max(sensitivity.loose_notes, static_cast<std::size_t>(share * static_cast<double>(collection.notes())));
+  return by_scan(profile, collection.whole(), profile.query.performed() ? loose_notes : sensitivity.exact_notes, log);
 }
 
 Candidates best_by_scan(const Profile& profile, const Shelf& shelf, std::size_t notes) {

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 
-#include "blast/parallel.hpp"
-
 #include "blast/cpu.hpp"
+#include "blast/parallel.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "blast/curve.cpp"
@@ -123,12 +122,11 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace musicblast::blast {
-namespace {}
 
 std::vector<float> curve_scores(const Profile& profile, std::span<const MelodyView> melodies,
                                 std::span<const Alignment> alignments) {
   std::vector<float> results(melodies.size());
-  parallel_chunks(melodies.size(), 64, [&](std::size_t begin, std::size_t end) {
+  parallel_chunks(melodies.size(), 16, [&](std::size_t begin, std::size_t end) {
     MUSICBLAST_DISPATCH(warp_all)(profile, melodies.subspan(begin, end - begin), &alignments[begin], &results[begin]);
   });
   return results;

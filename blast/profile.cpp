@@ -124,10 +124,14 @@ Profile profile_of(MelodyView stretch) {
   return {std::move(query), fitted_scores(QueryKind::tune)};
 }
 
-StepProfile::StepProfile(const Profile& profile) : rows(profile.rows.size() - 1) {
-  // An interval or a ratio carries the errors of two notes.
-  const float pitch_spread = profile.query.performed() ? 0.75F : 1;
-  constexpr float rhythm_spread = 0.7F;
+// Fitted by scripts/fit/fit_scan.cpp.
+StepWeights StepWeights::of(QueryKind kind) {
+  if (kind == QueryKind::hum) return {1.35F, 0.4F, 1.9F, 1.6F, 0.7F, 1, 0.75F, 0.3F, 3, 0, -1.8F, -3};
+  if (kind == QueryKind::tap) return {.rhythm_lift = -0.6F, .merge = -0.6F, .slip = -3.3F};
+  return {};
+}
+
+StepProfile::StepProfile(const Profile& profile, const StepWeights& weights) : rows(profile.rows.size() - 1) {
   const Scores& scores = profile.scores;
   const auto own = [&](std::size_t row) -> const Profile::Block& { return profile.rows[row].blocks[0]; };
 
@@ -145,9 +149,9 @@ StepProfile::StepProfile(const Profile& profile) : rows(profile.rows.size() - 1)
       if (profile.query.contour)
         deviation =
             static_cast<float>(c == leap_class ? 1 - std::abs(sign(interval)) : sign(interval) - sign(semitones));
-      const float bonus = weight > 0 ? profile.rows[to].pitch_bonus : 0;
-      table[c] =
-          to_byte(units_per_nat * (extra + bonus - weight * profile.pitch_penalty(to, deviation * pitch_spread)));
+      const float bonus = weight > 0 ? weights.pitch_bonus * profile.rows[to].pitch_bonus : 0;
+      const float penalty = weights.pitch_penalty * profile.pitch_penalty(to, deviation * weights.pitch_spread);
+      table[c] = to_byte(units_per_nat * (extra + bonus + weight * (weights.pitch_lift - penalty)));
     }
     return table;
   };
@@ -156,19 +160,20 @@ StepProfile::StepProfile(const Profile& profile) : rows(profile.rows.size() - 1)
     Row& row = rows[i];
     const Profile::Row& event = profile.rows[i];
     row.interval = intervals(i, i + 1, 0);
-    row.merge = intervals(i, i + 1, -scores.merge - scores.merge_pitch / 2);
-    row.gap.fill(to_byte(units_per_nat * -std::min(event.insert, event.omit)));
+    row.merge = intervals(i, i + 1, weights.merge - scores.merge - scores.merge_pitch / 2);
+    row.gap.fill(to_byte(units_per_nat * (weights.gap - std::min(event.insert, event.omit))));
     if (i == 0) {
       row.split.fill(to_byte(impossible));
       row.slip = row.split;
       continue;
     }
-    row.split = intervals(i - 1, i + 1, event.blocks[1].gain - own(i - 1).gain - event.rhythm_bonus);
-    row.slip = intervals(i - 1, i + 1, own(i).gain - own(i).pitch_weight * profile.pitch_penalty(i, 2));
+    row.split = intervals(i - 1, i + 1, weights.split + event.blocks[1].gain - own(i - 1).gain - event.rhythm_bonus);
+    row.slip = intervals(i - 1, i + 1, weights.slip + own(i).gain - own(i).pitch_weight * profile.pitch_penalty(i, 2));
     const float ratio = std::clamp(own(i).span - own(i - 1).span, class_log2_ratios.front(), class_log2_ratios.back());
     for (int c = 0; c < no_ratio_class; ++c) {
-      const float penalty = own(i).span_weight * scores.rhythm((ratio - class_log2_ratios[c]) * rhythm_spread);
-      row.ratio[c] = to_byte(units_per_nat * (event.rhythm_bonus - penalty));
+      const float penalty = own(i).span_weight * scores.rhythm((ratio - class_log2_ratios[c]) * weights.rhythm_spread);
+      row.ratio[c] = to_byte(units_per_nat * (weights.rhythm_lift + weights.rhythm_bonus * event.rhythm_bonus -
+                                              weights.rhythm_penalty * penalty));
     }
   }
 }

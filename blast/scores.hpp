@@ -70,7 +70,7 @@ struct Scores {
   float curve_glide = 0;  ///< how much less a frame counts for each semitone that the curve moves in it
   float curve_gain = 0;   ///< of the running key, each frame
 
-  /// The usual nats of score for each nat by which chance hits get rarer. Set on decoys (scripts/measure/search.py).
+  /// The usual nats of score for each nat by which chance hits get rarer. Set on decoys (scripts/measure/evalues.py).
   float tail_scale = 1;
   float tail_events = 1;  ///< chance scores spread more widely for queries longer than this
 

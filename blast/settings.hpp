@@ -17,15 +17,16 @@ struct Sensitivity {
   std::size_t extended;       ///< of those, given a gapped extension
   std::size_t seeded_notes;   ///< in the melodies that go from there to the aligner
   std::size_t exact_notes;    ///< in those that go from the scan to the aligner, for a written query
-  std::size_t loose_notes;    ///< the same for a hum or taps
+  std::size_t loose_notes;    ///< the same for a hum or taps,
+  double loose_share;         ///< or this share of the collection, if that is more
 };
 
 // clang-format off
 inline constexpr std::array<Sensitivity, 3> sensitivities = {{
-  // name        scanned_notes  postings    diagonals  extended  seeded_notes  exact_notes  loose_notes
-  {"fast",       500'000,       300'000,    200,       150,      4'000,        50'000,      150'000},
-  {"default",    2'000'000,     700'000,    500,       300,      8'000,        200'000,     800'000},
-  {"sensitive",  20'000'000,    8'000'000,  20'000,    12'000,   300'000,      1'500'000,   6'000'000},
+  // name        scanned_notes  postings    diagonals  extended  seeded_notes  exact_notes  loose_notes  loose_share
+  {"fast",       500'000,       300'000,    200,       150,      4'000,        50'000,      150'000,     0.01},
+  {"default",    2'000'000,     700'000,    500,       300,      8'000,        200'000,     800'000,     0.08},
+  {"sensitive",  20'000'000,    8'000'000,  20'000,    12'000,   300'000,      1'500'000,   6'000'000,   0.25},
 }};
 // clang-format on
 

@@ -8,6 +8,7 @@ endfunction()
 
 musicblast_tool(fit/examples.cpp)
 musicblast_tool(fit/fit_scores.cpp)
+musicblast_tool(fit/fit_scan.cpp)
 musicblast_tool(fit/fit_decoder.cpp)
 musicblast_tool(benchmarks/synthesise.cpp)
 musicblast_tool(../docs/example/search.cpp musicblast::api)

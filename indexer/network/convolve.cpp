@@ -1,7 +1,6 @@
 // The vector twin of convolve_scalar(): four steps by two vectors of outputs at a time, all in registers.
-#include "indexer/network/network.hpp"
-
 #include "blast/cpu.hpp"
+#include "indexer/network/network.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "indexer/network/convolve.cpp"

@@ -6,73 +6,21 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <fstream>
 #include <map>
-#include <set>
-#include <sstream>
 
 #include "blast/curve.hpp"
 #include "blast/search.hpp"
-#include "query/search/question.hpp"
-#include "store/codec.hpp"
-#include "store/snapshot.hpp"
+#include "scripts/fit/cases.hpp"
 
 namespace {
 
 using namespace musicblast;
+using fit::Case;
 namespace fs = std::filesystem;
 
 constexpr std::size_t rivals = 31;
 constexpr double hopeless =
     0.01;  ///< a floor under each probability, so that wrong labels and noise do not steer the fit
-
-struct Case {
-  blast::Query query;
-  store::Source* source;
-  std::set<std::string> relevant;
-  std::string ignored;
-  double weight;
-  bool held_out;
-  std::vector<blast::Melody> melodies;  ///< the true ones first
-  std::size_t true_count = 0;
-};
-
-std::vector<std::string> split(const std::string& text, char separator) {
-  std::vector<std::string> fields;
-  std::istringstream stream(text);
-  for (std::string field; std::getline(stream, field, separator);) fields.push_back(field);
-  return fields;
-}
-
-/// Some notes in a row of a whole tune: a fragment that differs from its relatives as real variants do.
-void cut_fragment(blast::Query& query, std::size_t seed) {
-  const std::size_t size = std::min<std::size_t>(query.events.size(), 12 + seed % 7);
-  const auto first = query.events.begin() + static_cast<std::ptrdiff_t>(seed * 7 % (query.events.size() - size + 1));
-  query.events = std::vector(first, first + static_cast<std::ptrdiff_t>(size));
-}
-
-void read_cases(blast::QueryKind kind, store::Source& source, const fs::path& folder, std::size_t most, double weight,
-                std::vector<Case>& cases) {
-  std::ifstream truth(folder / "truth.tsv");
-  std::vector<std::vector<std::string>> rows;
-  for (std::string line; std::getline(truth, line);) rows.push_back(split(line + "\t\t", '\t'));
-  rows.erase(rows.begin());
-  most = std::min(most, rows.size());
-  for (std::size_t k = 0; k < most; ++k) {
-    const std::vector<std::string>& row = rows[k * rows.size() / most];
-    const std::vector<std::string> names = split(row[1], ',');
-    std::set<std::string> family(names.begin(), names.end());
-    if (!row[2].empty()) family.insert(row[2]);
-    try {
-      blast::Query query = query::question_from_file(folder / row[0]).query;
-      if (kind == blast::QueryKind::fragment && query.kind == blast::QueryKind::tune) cut_fragment(query, k);
-      const bool held_out = static_cast<std::uint64_t>(store::checksum(*family.begin())) % 3 == 0;
-      cases.push_back({std::move(query), &source, {names.begin(), names.end()}, row[2], weight, held_out});
-    } catch (const InputError& error) {
-      fmt::print(stderr, "{}: {}\n", row[0], error.what());
-    }
-  }
-}
 
 void choose_rivals(std::vector<Case>& cases, const blast::Scores& scores) {
   for (auto first = cases.begin(), next = first; first != cases.end(); first = next) {
@@ -164,7 +112,7 @@ int main(int argc, char** argv) {
   std::vector<Case> cases;
   for (std::size_t k = 2; k + 3 < words.size(); k += 4) {
     sources.push_back(std::make_unique<store::Source>(words[k]));
-    read_cases(kind, *sources.back(), words[k + 1], std::stoul(words[k + 2]), std::stod(words[k + 3]), cases);
+    fit::read_cases(kind, *sources.back(), words[k + 1], std::stoul(words[k + 2]), std::stod(words[k + 3]), cases);
   }
   blast::Scores scores = blast::fitted_scores(kind);
   std::vector<float> steps;

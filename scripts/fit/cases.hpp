@@ -1,0 +1,64 @@
+// The queries of a search set, with their truth. Every third song or family is held out.
+#pragma once
+
+#include <fmt/format.h>
+
+#include <fstream>
+#include <set>
+#include <sstream>
+
+#include "query/search/question.hpp"
+#include "store/codec.hpp"
+#include "store/snapshot.hpp"
+
+namespace musicblast::fit {
+
+struct Case {
+  blast::Query query;
+  store::Source* source;
+  std::set<std::string> relevant;
+  std::string ignored;
+  double weight;
+  bool held_out;
+  std::vector<blast::Melody> melodies;  ///< the true ones first
+  std::size_t true_count = 0;
+};
+
+inline std::vector<std::string> split(const std::string& text, char separator) {
+  std::vector<std::string> fields;
+  std::istringstream stream(text);
+  for (std::string field; std::getline(stream, field, separator);) fields.push_back(field);
+  return fields;
+}
+
+/// Some notes in a row of a whole tune: a fragment that differs from its relatives as real variants do.
+inline void cut_fragment(blast::Query& query, std::size_t seed) {
+  const std::size_t size = std::min<std::size_t>(query.events.size(), 12 + seed % 7);
+  const auto first = query.events.begin() + static_cast<std::ptrdiff_t>(seed * 7 % (query.events.size() - size + 1));
+  query.events = std::vector(first, first + static_cast<std::ptrdiff_t>(size));
+}
+
+inline void read_cases(blast::QueryKind kind, store::Source& source, const std::filesystem::path& folder,
+                       std::size_t most, double weight, std::vector<Case>& cases) {
+  std::ifstream truth(folder / "truth.tsv");
+  std::vector<std::vector<std::string>> rows;
+  for (std::string line; std::getline(truth, line);) rows.push_back(split(line + "\t\t", '\t'));
+  rows.erase(rows.begin());
+  most = std::min(most, rows.size());
+  for (std::size_t k = 0; k < most; ++k) {
+    const std::vector<std::string>& row = rows[k * rows.size() / most];
+    const std::vector<std::string> names = split(row[1], ',');
+    std::set<std::string> family(names.begin(), names.end());
+    if (!row[2].empty()) family.insert(row[2]);
+    try {
+      blast::Query query = query::question_from_file(folder / row[0]).query;
+      if (kind == blast::QueryKind::fragment && query.kind == blast::QueryKind::tune) cut_fragment(query, k);
+      const bool held_out = static_cast<std::uint64_t>(store::checksum(*family.begin())) % 3 == 0;
+      cases.push_back({std::move(query), &source, {names.begin(), names.end()}, row[2], weight, held_out});
+    } catch (const InputError& error) {
+      fmt::print(stderr, "{}: {}\n", row[0], error.what());
+    }
+  }
+}
+
+}  // namespace musicblast::fit
