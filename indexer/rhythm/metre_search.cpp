@@ -90,6 +90,14 @@ MetricalReading::MetricalReading(const DecoderInput& input, const MetreSearch& s
   decoding_ = std::move(trials[0].decoding);
 }
 
+void MetricalReading::regroup(const DecoderInput& input, int beats) {
+  const auto wanted =
+      std::ranges::find_if(used_, [&](const Grammar* grammar) { return grammar->shape().beats == beats; });
+  if (wanted == used_.begin() || wanted == used_.end()) return;
+  std::iter_swap(used_.begin(), wanted);
+  read_again(input, false);
+}
+
 void MetricalReading::read_again(const DecoderInput& input, bool may_change_metre) {
   search_.grammars = std::span(used_).first(may_change_metre ? used_.size() : 1);
   decoding_ = decode(input, search_, weights_);

@@ -11,6 +11,7 @@
 #include "indexer/rhythm/bars.hpp"
 #include "indexer/rhythm/clicktrack.hpp"
 #include "indexer/rhythm/first_tempo.hpp"
+#include "indexer/rhythm/grouping.hpp"
 #include "indexer/rhythm/metre_search.hpp"
 #include "indexer/tempo/tempo_curve.hpp"
 
@@ -26,6 +27,7 @@ using Rule = BarReason::Rule;
 constexpr double own_library_weight = 8;     // against the built-in one
 constexpr double least_metre_share = 0.005;  // of the libraries, for an unusual metre to be tried
 constexpr double single_line_notes = 1.02;   // to a chord
+constexpr double sure_of_threes = 0.3;       // log-odds at which the decoder is overruled
 constexpr float passage_bonus = 6;
 constexpr float pin_bonus = 60;
 constexpr float phase_bonus = 2.5F;
@@ -86,6 +88,7 @@ class Quantiser {
       follow_passages();
     }
     MetricalReading reading = read();
+    if (odds_of_threes(piece_.notes, chords_, reading.chords()) > sure_of_threes) reading.regroup(input(), 3);
     const bool pinned = pin_bar_lines(reading);
     if (!options_.quick && !pinned)
       suggest_recurrences(chords_, reading.chords(), options_.weights.recurrence, guides_);

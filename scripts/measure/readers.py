@@ -4,6 +4,8 @@
 The peers write MIDI, so they play what musicblast keeps as signs. Ornaments, grace notes, tremolos, arpeggios, chord
 symbols and swing are therefore taken out of each file before either side reads it. A tune agrees if every note does.
 
+MuseScore's MIDI leaves out a note whose key another voice of the instrument still holds, so such a note may be missing.
+
 ABC lets a repeat with no opening sign go back either to the start or to the last double bar. musicblast takes the
 double bar and abc2midi now one, now the other, so tunes that leave this open are counted apart.
 """
@@ -17,6 +19,7 @@ import zipfile
 from bisect import bisect_left
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import mido
 from measuring import BINARY
@@ -40,6 +43,19 @@ def midi_notes(path: Path) -> Notes:
             if message.type == "note_on" and message.velocity > 0:
                 notes.append((message.note, tick / midi.ticks_per_beat))
     return notes
+
+
+def restruck(notes: list[dict[str, Any]]) -> set[tuple[float, int]]:
+    """Onset, from the first, and pitch of the notes whose key is still down in their part."""
+    found = set()
+    held_until: dict[tuple[int, int], float] = {}
+    start = min((note["position"] for note in notes), default=0)
+    for note in notes:
+        key, end = (note["part"], note["pitch"]), note["position"] + note["duration"]
+        if note["position"] < held_until.get(key, 0) - 0.01:
+            found.add((round(note["position"] - start, 2), note["pitch"]))
+        held_until[key] = max(held_until.get(key, 0), end)
+    return found
 
 
 def from_first_note(notes: Notes) -> Notes:
@@ -106,7 +122,8 @@ def musicxml_cases(scratch: Path, limit: int) -> Iterator[Case]:
         text = re.sub(r"<note\b.*?</note>", lambda note: "" if "<grace" in note[0] else note[0], text, flags=re.S)
         plain = scratch / f"{file.stem}.musicxml"
         plain.write_text(re.sub(played, "", text, flags=re.S))
-        musescore(plain, plain.with_suffix(".mid"))
+        if not plain.with_suffix(".mid").exists():
+            musescore(plain, plain.with_suffix(".mid"))
         yield plain.stem, plain, plain.with_suffix(".mid")
 
 
@@ -128,6 +145,8 @@ def main() -> None:
             pieces = answers(BINARY, "notes", plain)
             ours = from_first_note([(note["pitch"], note["position"]) for piece in pieces for note in piece["notes"]])
             extra, missing = lacking(ours, theirs), lacking(theirs, ours)
+            if arguments.kind == "musicxml":
+                extra = sorted(set(extra) - restruck([note for piece in pieces for note in piece["notes"]]))
             left_open = plain.suffix == ".abc" and repeat_left_open(plain.read_text())
             for group in list(results.values())[: 1 if left_open or plain.suffix != ".abc" else 2]:
                 group.append(not extra and not missing)
