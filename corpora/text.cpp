@@ -105,6 +105,9 @@ std::string to_utf8(std::string_view bytes, std::string_view declared) {
   if (std::ranges::none_of(bytes, is_high)) return std::string(bytes);
   std::string text = valid_utf8(bytes);
   if (text == bytes || bytes.starts_with("\uFEFF")) return text;
+  // A stray byte in UTF-8. Each has become a replacement character, which is two bytes longer.
+  const auto strays = (std::ssize(text) - std::ssize(bytes)) / 2;
+  if (strays > 0 && std::ranges::count_if(bytes, is_high) > 8 * strays) return text;
   if (const std::string name = lowercase(declared); !name.empty() && !name.starts_with("utf") && !contains(name, '/')) {
     Converted result = convert(bytes, name == "iso-8859-1" ? "WINDOWS-1252" : name == "shift_jis" ? "CP932" : name);
     if (result.clean) return std::move(result.text);

@@ -228,8 +228,9 @@ class PartWriter {
                                         symbol.tied() ? "<tied type=\"start\"/>" : "");
     if (lowest) notations += tuplet_text(symbol) + stroke_marks(layer, symbol);
     if (const Ornament ornament = piece_.notes[index].ornament; ornament != Ornament::none && symbol.first()) {
+      // MuseScore 3 reads one token past a mordent, and loses the rest of the score unless that is a space.
       notations +=
-          fmt::format("<ornaments><{}/></ornaments>",
+          fmt::format("<ornaments><{}/> </ornaments>",
                       std::array{"", "trill-mark", "mordent", "inverted-mordent", "turn"}[static_cast<int>(ornament)]);
     }
     put("{}</note>\n", notations.empty() ? "" : "<notations>" + notations + "</notations>");

@@ -5,6 +5,7 @@ The peers write MIDI, so they play what musicblast keeps as signs. Ornaments, gr
 symbols and swing are therefore taken out of each file before either side reads it. A tune agrees if every note does.
 
 MuseScore's MIDI leaves out a note whose key another voice of the instrument still holds, so such a note may be missing.
+It also plays cue notes, which MusicXML defines as silent, so they are made ordinary ones.
 
 ABC lets a repeat with no opening sign go back either to the start or to the last double bar. musicblast takes the
 double bar and abc2midi now one, now the other, so tunes that leave this open are counted apart.
@@ -96,7 +97,8 @@ def repeat_left_open(tune: str) -> bool:
 
 
 def kern_cases(scratch: Path, limit: int) -> Iterator[Case]:
-    """Verovio plays kern straight through, so repeat signs and expansion lists go too."""
+    """Verovio plays kern straight through, so repeat signs and expansion lists go too. It sounds only the sharps and
+    flats that it prints, so each is marked to be printed."""
     plains = []
     for folder in ("chorales", "dutch-folk"):
         for file in spread(sorted((DATA / "collections" / folder).glob("*.krn")), limit):
@@ -108,6 +110,7 @@ def kern_cases(scratch: Path, limit: int) -> Iterator[Case]:
                     line = line.replace(":", "")
                 elif not line.startswith(("!", "*")):
                     line = "" if re.match(r"[^\t]*[qQ]", line) else re.sub(r"[TtMmWwS$:]", "", line)
+                    line = re.sub(r"([a-gA-G][#-]+)[Xy]*", r"\1X", line)
                 lines += [line] if line and not line.endswith("\t") else [line + "."] * bool(line)
             plains.append(scratch / file.name)
             plains[-1].write_text("\n".join(lines) + "\n")
@@ -121,9 +124,8 @@ def musicxml_cases(scratch: Path, limit: int) -> Iterator[Case]:
             text = archive.read(max(archive.infolist(), key=lambda entry: entry.file_size)).decode()
         text = re.sub(r"<note\b.*?</note>", lambda note: "" if "<grace" in note[0] else note[0], text, flags=re.S)
         plain = scratch / f"{file.stem}.musicxml"
-        plain.write_text(re.sub(played, "", text, flags=re.S))
-        if not plain.with_suffix(".mid").exists():
-            musescore(plain, plain.with_suffix(".mid"))
+        plain.write_text(re.sub(played, "", text.replace("<cue/>", ""), flags=re.S))
+        musescore(plain, plain.with_suffix(".mid"))
         yield plain.stem, plain, plain.with_suffix(".mid")
 
 

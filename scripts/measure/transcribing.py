@@ -182,7 +182,8 @@ def files(data: Path, scratch: Path) -> None:
         lint = ["xmllint", "--nonet", "--noout", "--schema", str(schema / "musicxml.xsd"), str(outputs[0])]
         passed["schema"] += subprocess.run(lint, env=offline, capture_output=True).returncode == 0
         passed["full bars"] += has_full_bars(outputs[0])
-        passed["MuseScore"] += musescore(outputs[0], scratch / "opened.mscx")
+        opened = scratch / "opened.musicxml"
+        passed["MuseScore keeps every note"] += musescore(outputs[0], opened) and reads_back(written, opened)
         passed.update({f"{output.suffix} reads back": reads_back(written, output) for output in outputs})
         scores.append(outputs[0])
     passed["Verovio"] = sum(midi.exists() for midi in verovio(scores, scratch / "verovio"))

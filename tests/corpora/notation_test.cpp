@@ -175,6 +175,7 @@ TEST_CASE("GUIDO: inheritance, chords, tags, ties and sequences") {
 TEST_CASE("Text comes in any encoding, with any line ends") {
   const auto title = [](const std::string& bytes) { return piece_of("X:1\rT:" + bytes + "\r\nK:C\nC").title; };
   CHECK(title("Café") == "Café");
+  CHECK(title("Grüße à Zoë \xB7") == "Grüße à Zoë \uFFFD");
   CHECK(title("Gr\xFC\xDF"
               "e \x93"
               "Caf\xE9\x94") == "Grüße “Café”");

@@ -105,6 +105,12 @@ TEST_CASE("MusicXML keeps ids, each once") {
         std::vector<std::string>{"hit", "hit-2", ""});
 }
 
+TEST_CASE("MusicXML has the space after an ornament that MuseScore 3 needs") {
+  Piece piece = read_abc_fragment("CDE");
+  piece.notes[0].ornament = Ornament::mordent;
+  CHECK_THAT(write_piece(piece, Format::musicxml), Mentions("<mordent/> </ornaments>"));
+}
+
 TEST_CASE("A file is replaced whole, through a link, and leaves no draft") {
   const tests::Scratch scratch;
   std::filesystem::create_symlink(scratch.write("score", "old"), scratch / "link");

@@ -10,6 +10,7 @@
 #include "corpora/write.hpp"
 #include "indexer/notation/ornaments.hpp"
 #include "indexer/patterns/learn.hpp"
+#include "indexer/rhythm/grouping.hpp"
 #include "query/compare/mv2h.hpp"
 #include "tests/catch.hpp"
 #include "tests/describe.hpp"
@@ -78,6 +79,18 @@ TEST_CASE("A waltz played freely comes back as it was written, given roughly its
   const query::Mv2h nearness = query::compare(score, result.piece);
   CHECK(nearness.aligned);
   CHECK(nearness.total() > 0.9);
+}
+
+TEST_CASE("Beats go in threes where the bass comes on every third") {
+  const auto odds = [](const std::string& bars, int times) {
+    const Piece piece = played(read_abc_fragment("L:1/4\n" + repeated(bars, times)));
+    const std::vector<Chord> chords = chords_of(piece.notes);
+    return odds_of_threes(piece.notes, chords,
+                          std::vector<Placed>(chords.size(), {.step = beat_ticks, .beat_s = 0.5F}));
+  };
+  CHECK(odds("C,[EG][EG] G,,[DF][DF] ", 12) > 1);
+  CHECK(odds("C,[EG][EG][EG] G,,[DF][DF][DF] ", 9) < -1);
+  CHECK(odds("C,[EG][EG] G,,[DF][DF] ", 2) < -1);  // too short to overrule anything
 }
 
 TEST_CASE("What the user gives is kept") {
