@@ -8,6 +8,7 @@ namespace musicblast::query {
 namespace {
 
 constexpr double same_onset_s = 0.005;
+constexpr std::size_t least_band = 2048;  // chords around the diagonal, and more where one side lacks a passage
 constexpr std::size_t most_cells = 200'000'000;
 constexpr float run_bonus = 0.2F;  // so that of two equal alignments the unbroken one wins
 
@@ -44,7 +45,8 @@ Warp::Warp(std::span<const corpora::Note> from, std::span<const corpora::Note> t
   const std::vector<PitchSet> rows = sets_of(from);
   const std::vector<PitchSet> columns = sets_of(to);
   if (rows.empty() || columns.empty()) return;
-  const std::size_t width = std::min(columns.size(), most_cells / rows.size());
+  const std::size_t unshared = std::max(rows.size(), columns.size()) - std::min(rows.size(), columns.size());
+  const std::size_t width = std::min({columns.size(), least_band + 2 * unshared, most_cells / rows.size()});
   const auto first_column = [&](std::size_t row) {
     return (columns.size() - width) * row / std::max<std::size_t>(rows.size() - 1, 1);
   };

@@ -74,13 +74,13 @@ def refusals(data: Path, scratch: Path) -> None:
 
 
 def growth(data: Path, scratch: Path) -> None:
-    """A synthetic piece of 5 and of 50 minutes; collections of 1,700 and of 17,000 real tunes."""
+    """A synthetic piece of 5 and of 50 minutes; a collection of real tunes, and a tenth of it."""
     tunes = sorted((data / "collections/dutch-folk").iterdir())
     costs: dict[str, list[tuple[float, float]]] = {}
     for times in (1, 10):
         chance, folder = random.Random(1), scratch / str(times)
         (folder / "tunes").mkdir(parents=True)
-        for tune in tunes[: 1700 * times]:
+        for tune in tunes[:: 10 // times]:
             (folder / "tunes" / tune.name).symlink_to(tune)
         notes = random_piece(chance, 150 * times)
         played = [replace(note, onset_s=0.93 * note.onset_s + chance.uniform(0, 0.03)) for note in notes]
