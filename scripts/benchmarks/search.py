@@ -41,7 +41,7 @@ def timed(binary: Path, *words: object) -> Timed:
     start = time.perf_counter()
     done = subprocess.run(command, capture_output=True, text=True)
     seconds = time.perf_counter() - start
-    if not done.stdout:
+    if done.returncode and not done.stdout:
         raise SystemExit(f"{words[0]} failed: {done.stderr}")
     return Timed(seconds, int(done.stderr.split()[-1]) / 1024, [json.loads(line) for line in done.stdout.splitlines()])
 
