@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "blast/parallel.hpp"
+
 namespace musicblast::indexer {
 namespace {
 
@@ -109,24 +111,29 @@ void PitchTracker::estimate_room() {
 
 void PitchTracker::analyse(std::size_t count) {
   estimate_room();
-  for (std::size_t frame = 0; frame < count; ++frame) {
-    const std::span<float> magnitudes(&spectra_[frame * bins], bins);
-    for (std::size_t bin = 0; bin < bins; ++bin) {
-      magnitudes[bin] = std::max(magnitudes[bin] - room_[bin], room_kept * magnitudes[bin]);
+  const std::size_t known = frames_.size();
+  frames_.resize(known + count);
+  blast::parallel_chunks(count, 100, [&](std::size_t begin, std::size_t end) {
+    Spectrum spectrum(window, fft_size);
+    for (std::size_t frame = begin; frame < end; ++frame) {
+      const std::span<float> magnitudes(&spectra_[frame * bins], bins);
+      for (std::size_t bin = 0; bin < bins; ++bin) {
+        magnitudes[bin] = std::max(magnitudes[bin] - room_[bin], room_kept * magnitudes[bin]);
+      }
+      frames_[known + frame] = candidates(magnitudes, spectrum);
     }
-    frames_.push_back(candidates(magnitudes));
-  }
+  });
   spectra_.erase(spectra_.begin(), spectra_.begin() + static_cast<std::ptrdiff_t>(count * bins));
 }
 
-PitchTracker::Frame PitchTracker::candidates(std::span<const float> magnitudes) {
+PitchTracker::Frame PitchTracker::candidates(std::span<const float> magnitudes, Spectrum& spectrum) const {
   constexpr float least_periodicity = 0.2F;
   float power = 0;
   for (const float magnitude : magnitudes) power += magnitude * magnitude;
   Frame frame{.energy_db = decibels(power)};
   if (frame.energy_db < silent_db) return frame;
 
-  const std::span<const float> sums = spectrum_.cosine_sums(magnitudes);
+  const std::span<const float> sums = spectrum.cosine_sums(magnitudes);
   std::array<float, longest_lag + 2> fit{};
   for (std::size_t lag = 0; lag < fit.size(); ++lag) fit[lag] = sums[lag] / (sums[0] * taper_[lag]);
   float best_shorter = 0;

@@ -44,7 +44,7 @@ class PitchTracker {
   void transform();
   void estimate_room();
   void analyse(std::size_t count);
-  [[nodiscard]] Frame candidates(std::span<const float> magnitudes);
+  [[nodiscard]] Frame candidates(std::span<const float> magnitudes, Spectrum& spectrum) const;
   [[nodiscard]] std::vector<Candidate> best_path() const;
   void favour_register(std::span<const Candidate> path);
 

@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import os
 import statistics
 import subprocess
 import time
@@ -26,6 +27,8 @@ def run(binary: Path, data: Path | None, scratch: Path) -> None:
     database = scratch / "tunes.db"
     answers(binary, "index", "--db", database, tunes, *queries.planted)
     command = [str(binary), "serve", "--db", str(database), "--port", "0", "--threads", "1", "--format", "json"]
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})  # the same for both sides, since a virtual machine's cores differ in speed
     with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
         try:
             assert server.stdout
@@ -35,6 +38,7 @@ def run(binary: Path, data: Path | None, scratch: Path) -> None:
                     (batch_ms(binary, database, files, "--threads", 1)[0], request_ms(port, files)) for _ in range(5)
                 ]
                 batched_ms, served_ms = map(statistics.median, zip(*rounds))
-                print(f"{name}: {served_ms:.1f} ms through the server, {batched_ms:.1f} ms in a batch, on one thread")
+                print(f"{name}: {served_ms:.1f} ms through the server, {batched_ms:.1f} ms in a batch, on one core")
         finally:
             server.terminate()
+            os.sched_setaffinity(0, cores)
