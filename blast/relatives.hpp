@@ -1,7 +1,7 @@
 // What the melodies of a collection share, without comparing all pairs.
 //
 // An index of long words names a few likely relatives for each stretch of each melody, and only those are aligned with
-// it. So the time grows in step with the collection.
+// it. So the time grows in step with the collection, and with the number of stretches that do have a relative.
 #pragma once
 
 #include <vector>
