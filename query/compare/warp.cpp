@@ -48,7 +48,8 @@ Warp::Warp(std::span<const corpora::Note> from, std::span<const corpora::Note> t
   const std::size_t unshared = std::max(rows.size(), columns.size()) - std::min(rows.size(), columns.size());
   const std::size_t width = std::min({columns.size(), least_band + 2 * unshared, most_cells / rows.size()});
   const auto first_column = [&](std::size_t row) {
-    return (columns.size() - width) * row / std::max<std::size_t>(rows.size() - 1, 1);
+    const std::size_t diagonal = columns.size() * row / std::max<std::size_t>(rows.size() - 1, 1);
+    return std::min(diagonal - std::min(diagonal, width / 2), columns.size() - width);
   };
   std::vector<Step> steps(rows.size() * width);
   std::vector<float> above(columns.size() + 1);

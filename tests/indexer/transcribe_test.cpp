@@ -12,6 +12,7 @@
 #include "indexer/patterns/learn.hpp"
 #include "indexer/rhythm/grouping.hpp"
 #include "query/compare/mv2h.hpp"
+#include "query/compare/warp.hpp"
 #include "tests/catch.hpp"
 #include "tests/describe.hpp"
 
@@ -282,6 +283,20 @@ TEST_CASE("MV2H charges each mistake once") {
   CHECK(against("[K:D]G2A2B2=c2|d2e2f2g2|").harmony == 0.5);
   CHECK(*against("[K:G]G2|A2B2c2d2|e2f2g2").metre == Approx(2.0 * 24 / (26 + 25)));
   CHECK(*against("K:G\nV:1\nG2A2B2c2|\nV:2\nz8|d2e2f2g2|").voice == Approx(12.0 / 13));
+}
+
+TEST_CASE("a long piece is put on the time axis of a version that lacks a passage") {
+  std::mt19937 chance(1);
+  std::vector<Note> whole;
+  std::vector<Note> cut;
+  for (int k = 0; k < 9000; ++k) {
+    whole.push_back({.onset_s = 0.25 * k, .pitch = 30 + static_cast<int>(chance() % 60)});
+    if (k < 100 || k >= 1600) cut.push_back({.onset_s = static_cast<double>(cut.size()), .pitch = whole.back().pitch});
+  }
+  const query::Warp warp(whole, cut);
+  CHECK(warp(0.25 * 5000) == Approx(3500));
+  CHECK(warp(0.25 * 8999) == Approx(7499));
+  CHECK(warp(0.25 * 1800) == Approx(300));
 }
 
 }  // namespace
