@@ -12,7 +12,7 @@ class Warp {
  public:
   /// Leaves times as they are.
   Warp() = default;
-  /// Both are in onset order. Memory is bounded, by keeping near the diagonal where the pieces are very long.
+  /// Both are in onset order. Past about 2,000 chords it keeps near the diagonal, which bounds time and memory.
   Warp(std::span<const corpora::Note> from, std::span<const corpora::Note> to);
 
   [[nodiscard]] double operator()(double time_s) const;
