@@ -96,13 +96,13 @@ void run_round(std::span<Collection* const> collections, const Reference& refere
   };
   Candidates sample;
   std::vector<Contender> chance;
-  const auto align_sample = [&] {
+  const auto start_on_sample = [&] {
     sample = chance_candidates(profile, reference);
     for (const std::uint32_t melody : sample.chosen)
       chance.push_back({0, &sample.bank->entry(melody), pool.add(*sample.bank, melody)});
-    pool.align_new(profile);
+    if (sample.chosen.size() < sample.bank->size() / 2) pool.align_new(profile);  // more is work for all threads
   };
-  side_by_side(filter_collections, align_sample);  // reading the index keeps only one thread busy
+  side_by_side(filter_collections, start_on_sample);  // reading the index keeps only one thread busy
 
   for (std::size_t collection = 0; collection < candidates.size(); ++collection) {
     const Bank& bank = *candidates[collection].bank;

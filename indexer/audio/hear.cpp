@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "blast/parallel.hpp"
 #include "corpora/audio/audio_reader.hpp"
 #include "indexer/audio/pitch_tracker.hpp"
 #include "indexer/audio/roll_notes.hpp"
@@ -93,7 +92,8 @@ Solo hear_solo(corpora::AudioReader& reader, std::vector<float>* kept) {
   PitchTracker tracker;
   TapDetector detector;
   for (auto samples = reader.next(); !samples.empty(); samples = reader.next()) {
-    blast::side_by_side([&] { tracker.push(samples); }, [&] { detector.push(samples); });
+    tracker.push(samples);
+    detector.push(samples);
     if (kept != nullptr) kept->insert(kept->end(), samples.begin(), samples.end());
   }
   TrackedVoice voice = tracker.finish();

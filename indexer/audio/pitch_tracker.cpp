@@ -16,7 +16,8 @@ constexpr float bin_hz = float{hearing_rate_hz} / fft_size;
 constexpr std::size_t bins = 352;  ///< up to 4.4 kHz
 constexpr std::size_t shortest_lag = hearing_rate_hz / 4000;
 constexpr std::size_t longest_lag = hearing_rate_hz / 50;
-constexpr std::size_t room_frames = 400;  ///< over which the steady sound is judged
+constexpr std::size_t room_frames = 400;   ///< over which the steady sound is judged
+constexpr std::size_t chunk_frames = 100;  ///< for one thread at a time, which makes its own FFT plan for them
 
 // Set on a sixth of the MIR-QBSH recordings, clean and with noise added, against their corrected pitch tracks.
 constexpr float room_quantile = 0.15F;
@@ -58,35 +59,42 @@ std::vector<float> loud_levels(std::span<const float> energy_db) {
 
 }  // namespace
 
-PitchTracker::PitchTracker() : spectrum_(window, fft_size), band_(bins), samples_(window / 2), room_(bins) {
+PitchTracker::PitchTracker() : band_(bins), samples_(window / 2), room_(bins) {
   for (std::size_t bin = 2; bin < bins; ++bin) {
     const float hz = bin_hz * static_cast<float>(bin);
     band_[bin] = 1 / std::sqrt((1 + std::pow(low_cut_hz / hz, 8.0F)) * (1 + std::pow(hz / high_cut_hz, 2.0F)));
   }
   // The spectrum of a constant is the shape that the window gives to every partial.
+  Spectrum spectrum(window, fft_size);
   std::vector<float> shape(bins);
-  spectrum_.magnitudes(std::vector<float>(window, 1).data(), shape);
-  const std::span<const float> sums = spectrum_.cosine_sums(shape);
+  spectrum.magnitudes(std::vector<float>(window, 1).data(), shape);
+  const std::span<const float> sums = spectrum.cosine_sums(shape);
   for (std::size_t lag = 0; lag <= longest_lag + 1; ++lag) taper_.push_back(std::pow(sums[lag] / sums[0], taper_power));
   spectra_.reserve(2 * room_frames * bins);
 }
 
 void PitchTracker::push(std::span<const float> samples) {
   samples_.insert(samples_.end(), samples.begin(), samples.end());
-  transform();
+  if (samples_.size() >= window + 2 * chunk_frames * hop) transform();
 }
 
 void PitchTracker::transform() {
-  std::size_t at = 0;
-  for (; at + window <= samples_.size(); at += hop) {
-    spectra_.resize(spectra_.size() + bins);
-    const std::span<float> magnitudes = std::span(spectra_).last(bins);
-    spectrum_.magnitudes(&samples_[at], magnitudes);
-    for (std::size_t bin = 0; bin < bins; ++bin) magnitudes[bin] *= band_[bin];
+  while (samples_.size() >= window) {
+    const std::size_t known = spectra_.size() / bins;
+    const std::size_t count = std::min((samples_.size() - window) / hop + 1, 2 * room_frames - known);
+    spectra_.resize((known + count) * bins);
+    blast::parallel_chunks(count, chunk_frames, [&](std::size_t begin, std::size_t end) {
+      Spectrum spectrum(window, fft_size);
+      for (std::size_t frame = begin; frame < end; ++frame) {
+        const std::span<float> magnitudes(&spectra_[(known + frame) * bins], bins);
+        spectrum.magnitudes(&samples_[frame * hop], magnitudes);
+        for (std::size_t bin = 0; bin < bins; ++bin) magnitudes[bin] *= band_[bin];
+      }
+    });
+    samples_.erase(samples_.begin(), samples_.begin() + static_cast<std::ptrdiff_t>(count * hop));
     // Half stays behind, so that the end of a recording is never judged on a few frames.
-    if (spectra_.size() == 2 * room_frames * bins) analyse(room_frames);
+    if (known + count == 2 * room_frames) analyse(room_frames);
   }
-  samples_.erase(samples_.begin(), samples_.begin() + static_cast<std::ptrdiff_t>(at));
 }
 
 void PitchTracker::estimate_room() {
@@ -113,7 +121,7 @@ void PitchTracker::analyse(std::size_t count) {
   estimate_room();
   const std::size_t known = frames_.size();
   frames_.resize(known + count);
-  blast::parallel_chunks(count, 100, [&](std::size_t begin, std::size_t end) {
+  blast::parallel_chunks(count, chunk_frames, [&](std::size_t begin, std::size_t end) {
     Spectrum spectrum(window, fft_size);
     for (std::size_t frame = begin; frame < end; ++frame) {
       const std::span<float> magnitudes(&spectra_[frame * bins], bins);
@@ -223,7 +231,8 @@ void PitchTracker::favour_register(std::span<const Candidate> path) {
 }
 
 TrackedVoice PitchTracker::finish() {
-  push(std::vector<float>(window / 2 - 1));
+  samples_.resize(samples_.size() + window / 2 - 1);
+  transform();
   analyse(spectra_.size() / bins);
   TrackedVoice voice{.track = {.hop_s = double{hop} / hearing_rate_hz}};
   favour_register(best_path());

@@ -48,7 +48,6 @@ class PitchTracker {
   [[nodiscard]] std::vector<Candidate> best_path() const;
   void favour_register(std::span<const Candidate> path);
 
-  Spectrum spectrum_;
   std::vector<float> band_;     ///< weight of each bin
   std::vector<float> taper_;    ///< what a perfectly periodic sound gives at each lag
   std::vector<float> samples_;  ///< not yet transformed
