@@ -21,8 +21,8 @@ bool within_any(std::span<const AddressRange> ranges, Address address) {
 
 void VolumeBuilder::add(Address address, MelodyView melody) {
   steps_of(melody, steps_);
-  const auto first = static_cast<std::uint32_t>(address + address_margin - begin_);
-  for (std::uint32_t k = 0; k + word_steps <= steps_.size(); ++k) postings_.push_back({word_at(&steps_[k]), first + k});
+  auto offset = static_cast<std::uint32_t>(address + address_margin - begin_);
+  for_each_word(steps_, [&](Word word) { postings_.push_back({word, offset++}); });
 }
 
 void VolumeBuilder::finish(const std::function<void(Word, std::string_view)>& take) const {

@@ -7,6 +7,7 @@
 // that many differences of addresses, packed from the lowest bit up. The first is counted from the volume's start.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -32,17 +33,18 @@ inline constexpr Address volume_addresses = Address{1} << 23;  ///< exceeded onl
 
 /// 0, 1 or 2: shorter, about as long, longer.
 [[nodiscard]] constexpr Word coarse_ratio(int ratio) {
-  return ratio < even_class - 1 ? 0 : ratio > even_class + 1 ? 2 : 1;
+  return static_cast<Word>(ratio >= even_class - 1) + static_cast<Word>(ratio > even_class + 1);
 }
 
-[[nodiscard]] constexpr Word word_at(const Step* steps) {
-  Word intervals = interval_of(steps[0]);
-  Word rhythm = 0;
-  for (int k = 1; k < word_steps; ++k) {
-    intervals = intervals << 4 | interval_of(steps[k]);
-    rhythm = rhythm * 3 + coarse_ratio(ratio_of(steps[k]));
+/// Calls `take(word)` for the word that starts at each step, in order.
+constexpr void for_each_word(std::span<const Step> steps, const auto& take) {
+  Word intervals = 0;
+  std::array<Word, word_steps - 1> rhythm{};
+  for (std::size_t k = 0; k < steps.size(); ++k) {
+    intervals = (intervals << 4 | interval_of(steps[k])) % (1U << 4 * word_steps);
+    rhythm = {rhythm[1], rhythm[2], coarse_ratio(ratio_of(steps[k]))};
+    if (k + 1 >= word_steps) take(intervals << word_rhythm_bits | (9 * rhythm[0] + 3 * rhythm[1] + rhythm[2]));
   }
-  return intervals << word_rhythm_bits | rhythm;
 }
 
 /// The addresses that a melody takes: a margin, in which its earliest diagonals start, then its notes, rounded up.

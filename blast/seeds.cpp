@@ -67,12 +67,12 @@ WordShares::WordShares(const Bank& sample) : intervals_(std::size_t{1} << 4 * wo
   std::vector<Step> steps;
   for (std::size_t melody = 0; melody < sample.size(); ++melody) {
     steps_of(sample[melody], steps);
-    for (std::size_t k = 0; k + word_steps <= steps.size(); ++k, ++places) {
-      const Word word = word_at(&steps[k]);
+    for_each_word(steps, [&](Word word) {
       std::uint16_t& count = intervals_[word >> word_rhythm_bits];
       count += count < UINT16_MAX ? 1 : 0;
       ++rhythms[word % (1U << word_rhythm_bits)];
-    }
+      ++places;
+    });
   }
   places_ = static_cast<double>(places);
   for (Word rhythm = 0; rhythm < word_rhythms; ++rhythm) rhythms_[rhythm] = (rhythms[rhythm] + 1) / places_;
@@ -83,6 +83,10 @@ double WordShares::of_intervals(Word word) const { return (intervals_[word >> wo
 std::vector<Seed> choose_seeds(const StepProfile& profile, int first, int end, bool timed, const WordShares& shares,
                                const SeedBudget& budget) {
   const int most = static_cast<int>(budget.neighbourhood_nats * profile.units_per_nat);
+  const auto enough = static_cast<std::ptrdiff_t>(2 * budget.total / budget.each_seed);  // if half are too frequent
+  const auto better = [](const auto& a, const auto& b) {
+    return std::tie(b.first, a.second.row, a.second.first) < std::tie(a.first, b.second.row, b.second.first);
+  };
   std::vector<std::pair<double, Seed>> ranked;
   for (int row = first; row < end; ++row) {
     const auto rows = std::span(profile.rows).subspan(row, word_steps);
@@ -114,15 +118,14 @@ std::vector<Seed> choose_seeds(const StepProfile& profile, int first, int end, b
                             Seed{row, word, timed ? word : word + word_rhythms - 1, loss == 0, postings});
       }
     }
+    if (std::ssize(ranked) <= enough) continue;
+    std::ranges::nth_element(ranked, ranked.begin() + enough, better);
+    ranked.resize(enough);
   }
-  const auto worse = [](const auto& a, const auto& b) {
-    return std::tie(a.first, b.second.row, b.second.first) < std::tie(b.first, a.second.row, a.second.first);
-  };
-  std::ranges::make_heap(ranked, worse);
+  std::ranges::sort(ranked, better);
   std::vector<Seed> seeds;
-  for (double left = budget.total; left >= 2 * budget.each_seed && !ranked.empty(); ranked.pop_back()) {
-    std::ranges::pop_heap(ranked, worse);
-    const Seed& seed = ranked.back().second;
+  for (double left = budget.total; const auto& [worth, seed] : ranked) {
+    if (left < 2 * budget.each_seed) break;
     if (seed.postings + budget.each_seed > left) continue;
     left -= seed.postings + budget.each_seed;
     seeds.push_back(seed);

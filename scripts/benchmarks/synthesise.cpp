@@ -72,7 +72,7 @@ class Skew {
  public:
   void add(blast::MelodyView melody) {
     blast::steps_of(melody, steps_);
-    for (std::size_t k = 0; k + blast::word_steps <= steps_.size(); ++k) ++counts_[blast::word_at(&steps_[k])];
+    blast::for_each_word(steps_, [&](blast::Word word) { ++counts_[word]; });
   }
 
   void print(std::string_view name) {
