@@ -8,6 +8,8 @@ target_link_libraries(musicblast PRIVATE musicblast::query Boost::program_option
 target_compile_definitions(musicblast PRIVATE MUSICBLAST_VERSION="${PROJECT_VERSION}")
 set_target_properties(musicblast PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 musicblast_compile_options(musicblast)
+musicblast_optimise(-O1 musicblast) # the libraries do the work
+musicblast_share_headers(musicblast <fmt/format.h> <nlohmann/json.hpp>)
 
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 target_link_libraries(musicblast PRIVATE PkgConfig::httplib)

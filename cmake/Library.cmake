@@ -10,6 +10,36 @@ function(musicblast_compile_options target)
   endif()
 endfunction()
 
+# Gives the targets that follow another optimisation level than a release's -O3.
+function(musicblast_optimise level)
+  foreach(target IN LISTS ARGN)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:${level}>)
+  endforeach()
+endfunction()
+
+# Most of the time to compile a source goes to the standard headers and their templates. So either the sources of each
+# folder make one unit, in which their file-local names must not clash, or those headers are precompiled.
+function(musicblast_share_headers target)
+  if(NOT MUSICBLAST_UNITY)
+    target_precompile_headers(${target} PRIVATE <algorithm> <array> <chrono> <cmath> <filesystem> <functional> <map>
+                              <memory> <mutex> <optional> <set> <span> <string> <unordered_map> <vector> ${ARGN})
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${MUSICBLAST_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    get_filename_component(source ${source} ABSOLUTE)
+    get_filename_component(folder ${source} DIRECTORY)
+    file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${folder})
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    file(STRINGS ${source} includes_itself REGEX "foreach_target" LIMIT_COUNT 1) # as Highway's kernels do
+    if(includes_itself)
+      set_source_files_properties(${source} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+    else()
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
 # Compiles `file` into `target`. Its bytes are then `musicblast::resources::NAME()`, declared in "resources/NAME.hpp",
 # where NAME is the file's name with every other character than a letter or digit turned into "_".
 function(musicblast_embed target file)
@@ -34,6 +64,8 @@ extern "C" __attribute__((visibility("hidden"))) const char musicblast_@name@_be
 std::string_view musicblast::resources::@name@() { return {musicblast_@name@_begin, musicblast_@name@_end}; }
 ]])
   target_sources(${target} PRIVATE ${generated}/resources/${name}.cpp)
+  set_source_files_properties(${generated}/resources/${name}.cpp PROPERTIES UNITY_GROUP resources
+                              SKIP_PRECOMPILE_HEADERS ON)
   target_include_directories(${target} PRIVATE ${generated})
 endfunction()
 
@@ -48,8 +80,9 @@ function(musicblast_library folder)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(${target} ${ARGN})
   musicblast_compile_options(${target})
-  file(GLOB resources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/resources/*
-                                        ${PROJECT_SOURCE_DIR}/${folder}/*/resources/*)
+  musicblast_share_headers(${target} <fmt/format.h>)
+  file(GLOB_RECURSE resources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*)
+  list(FILTER resources INCLUDE REGEX "/resources/[^/]*$")
   foreach(resource IN LISTS resources)
     musicblast_embed(${target} ${resource})
   endforeach()

@@ -8,6 +8,8 @@ target_link_libraries(musicblast_tests PRIVATE musicblast::query Catch2::Catch2 
 target_compile_definitions(musicblast_tests PRIVATE MUSICBLAST_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_options(musicblast_tests PRIVATE -O0) # the libraries do the work; this halves the time to build
 musicblast_compile_options(musicblast_tests)
+set_source_files_properties(main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+musicblast_share_headers(musicblast_tests <fmt/format.h>)
 add_test(NAME unit COMMAND musicblast_tests)
 set_tests_properties(unit PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1 max_success=60")
 
