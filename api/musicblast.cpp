@@ -2,7 +2,7 @@
 
 #include "corpora/musicxml/writer.hpp"
 #include "indexer/index.hpp"
-#include "indexer/transcribe.hpp"
+#include "indexer/transcribe/transcribe.hpp"
 #include "query/search/searcher.hpp"
 
 namespace musicblast {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "app/command.hpp"
-#include "indexer/transcribe.hpp"
+#include "indexer/transcribe/transcribe.hpp"
 
 namespace musicblast::app {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
-#include "blast/align.hpp"
-#include "blast/diagonals.hpp"
-#include "blast/extend.hpp"
+#include "blast/align/align.hpp"
+#include "blast/align/extend.hpp"
 #include "blast/parallel.hpp"
+#include "blast/seed/diagonals.hpp"
 
 namespace musicblast::blast {
 namespace {
@@ -21,12 +21,13 @@ constexpr std::size_t least_seeded = 120;
 /// The best melodies by `scores`: `least` of them, and more up to so many notes. Of equal scores the lower hash wins; 0
 /// never does.
 template <class Score>
-std::vector<std::uint32_t> best_of(const Bank& bank, const std::vector<Score>& scores, std::size_t least,
+std::vector<std::uint32_t> best_of(const MelodySet& melody_set, const std::vector<Score>& scores, std::size_t least,
                                    std::size_t notes) {
   std::vector<std::size_t> counts(scores.empty() ? 1 : *std::max_element(scores.begin(), scores.end()) + 1);
   for (const Score score : scores) ++counts[score];
   // No more melodies can be needed than this, so the rest are not even sorted.
-  const std::size_t enough = std::max(least, 2 * notes * bank.size() / std::max<std::size_t>(bank.notes(), 1));
+  const std::size_t enough =
+      std::max(least, 2 * notes * melody_set.size() / std::max<std::size_t>(melody_set.notes(), 1));
   std::size_t bar = counts.size() - 1;
   for (std::size_t count = counts[bar]; bar > 1 && count < enough;) count += counts[--bar];
 
@@ -39,40 +40,40 @@ std::vector<std::uint32_t> best_of(const Bank& bank, const std::vector<Score>& s
   std::vector<Ranked> ranked;
   for (std::uint32_t k = 0; k < scores.size(); ++k) {
     if (scores[k] > 0 && static_cast<std::size_t>(scores[k]) >= bar)
-      ranked.push_back({-scores[k], bank.entry(k).hash, k});
+      ranked.push_back({-scores[k], melody_set.entry(k).hash, k});
   }
   std::sort(ranked.begin(), ranked.end());
   std::vector<std::uint32_t> chosen;
   for (std::size_t k = 0, taken = 0; k < ranked.size(); ++k) {
     if (taken >= notes && k >= least && ranked[k].hash != ranked[k - 1].hash) break;
     chosen.push_back(ranked[k].melody);
-    taken += bank.entry(ranked[k].melody).size;
+    taken += melody_set.entry(ranked[k].melody).size;
   }
   return chosen;
 }
 
 /// All melodies if they hold no more than `notes`, and otherwise the scan's best.
-Candidates by_scan(const Profile& profile, const Shelf& plain, std::size_t notes, StageLog& log) {
+Candidates by_scan(const Profile& profile, const PreparedSet& plain, std::size_t notes, StageLog& log) {
   const Query& query = profile.query;
-  const Shelf& shelf = query.ignore_repeats ? plain.without_repeats() : plain;
-  const Bank& bank = shelf.bank();
-  const auto wanted = [&](std::size_t melody) { return !query.pitched() || !bank.entry(melody).origin.drums; };
-  Candidates result{&bank};
-  if (bank.notes() <= notes) {
-    for (std::uint32_t k = 0; k < bank.size(); ++k) {
+  const PreparedSet& prepared = query.ignore_repeats ? plain.without_repeats() : plain;
+  const MelodySet& melody_set = prepared.melody_set();
+  const auto wanted = [&](std::size_t melody) { return !query.pitched() || !melody_set.entry(melody).origin.drums; };
+  Candidates result{&melody_set};
+  if (melody_set.notes() <= notes) {
+    for (std::uint32_t k = 0; k < melody_set.size(); ++k) {
       if (wanted(k)) result.chosen.push_back(k);
     }
-    log.end("load", bank.size(), "melodies");
+    log.end("load", melody_set.size(), "melodies");
     return result;
   }
-  const ScanSet& set = shelf.scan_set();
-  log.end("load", bank.size(), "melodies");
+  const ScanSet& set = prepared.scan_set();
+  log.end("load", melody_set.size(), "melodies");
   std::vector<std::uint8_t> scores =
       set.scan(StepProfile(profile), query.from_start ? query.events.size() * 3 / 2 : SIZE_MAX);
   if (query.pitched()) {
-    for (const std::uint32_t melody : bank.drums()) scores[melody] = 0;
+    for (const std::uint32_t melody : melody_set.drums()) scores[melody] = 0;
   }
-  result.chosen = best_of(bank, scores, least_scanned, notes);
+  result.chosen = best_of(melody_set, scores, least_scanned, notes);
   log.end("scan", result.chosen.size(), "melodies");
   return result;
 }
@@ -105,20 +106,20 @@ std::vector<SeedHit> look_up(const StepProfile& steps, bool timed, Collection& c
   return hits;
 }
 
-std::vector<Located> locate(std::vector<SeedHit> hits, Collection& collection, Bank& bank) {
+std::vector<Located> locate(std::vector<SeedHit> hits, Collection& collection, MelodySet& melody_set) {
   std::sort(hits.begin(), hits.end(), [](const SeedHit& a, const SeedHit& b) { return a.address < b.address; });
   std::vector<Located> located;
   AddressRange notes;
   for (const SeedHit& hit : hits) {
     if (hit.address >= notes.end) {
-      const std::optional<Address> first = collection.fetch(hit.address, bank);
+      const std::optional<Address> first = collection.fetch(hit.address, melody_set);
       if (!first) continue;
-      notes = {*first, *first + bank.entry(bank.size() - 1).size};
+      notes = {*first, *first + melody_set.entry(melody_set.size() - 1).size};
     }
     if (hit.address + word_steps >= notes.end) continue;  // only a damaged index says so
-    located.push_back({static_cast<std::uint32_t>(bank.size() - 1),
+    located.push_back({static_cast<std::uint32_t>(melody_set.size() - 1),
                        {hit.row, static_cast<int>(hit.address - notes.begin)},
-                       hit.worth});
+                       hit.score});
   }
   return located;
 }
@@ -154,7 +155,7 @@ void extend_ungapped(const StepProfile& profile, const std::vector<std::vector<S
 Melody best_stretch(const Profile& profile, const Candidates& candidates) {
   constexpr std::size_t compared = 16;
   std::vector<MelodyView> melodies(std::min(compared, candidates.chosen.size()));
-  for (std::size_t k = 0; k < melodies.size(); ++k) melodies[k] = (*candidates.bank)[candidates.chosen[k]];
+  for (std::size_t k = 0; k < melodies.size(); ++k) melodies[k] = (*candidates.melody_set)[candidates.chosen[k]];
   const std::vector<Alignment> alignments = align(profile, melodies);
   const auto best = std::ranges::max_element(alignments, {}, &Alignment::score);
   const MelodyView melody = melodies[best - alignments.begin()];
@@ -170,10 +171,10 @@ void add_kin(const Profile& profile, Collection& collection, const Reference& re
   const StepProfile steps(profile_of(best_stretch(profile, candidates)));
   const Sensitivity less = {.postings = sensitivity.postings / 3, .diagonals = sensitivity.diagonals / 8};
   StageLog unused;
-  Bank& bank = *candidates.fetched;
-  auto known = static_cast<std::uint32_t>(bank.size());
-  locate(look_up(steps, true, collection, reference, less, 0, unused), collection, bank);
-  while (known < bank.size()) candidates.chosen.push_back(known++);
+  MelodySet& melody_set = *candidates.fetched;
+  auto known = static_cast<std::uint32_t>(melody_set.size());
+  locate(look_up(steps, true, collection, reference, less, 0, unused), collection, melody_set);
+  while (known < melody_set.size()) candidates.chosen.push_back(known++);
 }
 
 /// The settings' numbers are for one window of words and a short list of hits.
@@ -190,12 +191,12 @@ Candidates by_seeds(const Profile& profile, Collection& collection, const Refere
                     const Settings& settings, StageLog& log) {
   const Sensitivity sensitivity = widened(settings, profile.rows.size());
   const StepProfile step_profile(profile);
-  auto bank = std::make_unique<Bank>();
+  auto melody_set = std::make_unique<MelodySet>();
   std::vector<Located> hits =
       locate(look_up(step_profile, profile.query.timed, collection, reference, sensitivity, neighbourhood_nats, log),
-             collection, *bank);
-  std::vector<std::vector<Step>> steps(bank->size());
-  for (std::size_t k = 0; k < steps.size(); ++k) steps_of((*bank)[k], steps[k]);
+             collection, *melody_set);
+  std::vector<std::vector<Step>> steps(melody_set->size());
+  for (std::size_t k = 0; k < steps.size(); ++k) steps_of((*melody_set)[k], steps[k]);
   log.end("read melodies", hits.size(), "diagonals");
 
   extend_ungapped(step_profile, steps, hits);
@@ -216,10 +217,11 @@ Candidates by_seeds(const Profile& profile, Collection& collection, const Refere
                                   static_cast<int>(x_drop_nats * step_profile.units_per_nat));
     }
   });
-  std::vector<int> scores(bank->size());
+  std::vector<int> scores(melody_set->size());
   for (const Located& hit : hits) scores[hit.melody] = std::max(scores[hit.melody], hit.score);
-  Candidates result{bank.get(), best_of(*bank, scores, std::max(least_seeded, settings.top), sensitivity.seeded_notes),
-                    std::move(bank)};
+  Candidates result{melody_set.get(),
+                    best_of(*melody_set, scores, std::max(least_seeded, settings.top), sensitivity.seeded_notes),
+                    std::move(melody_set)};
   log.end("gapped extension", result.chosen.size(), "melodies");
 
   if (!result.chosen.empty() && profile.query.kind == QueryKind::fragment) {
@@ -256,9 +258,9 @@ Candidates find_candidates(const Profile& profile, Collection& collection, const
   return by_scan(profile, collection.whole(), profile.query.performed() ? loose_notes : sensitivity.exact_notes, log);
 }
 
-Candidates best_by_scan(const Profile& profile, const Shelf& shelf, std::size_t notes) {
+Candidates best_by_scan(const Profile& profile, const PreparedSet& prepared, std::size_t notes) {
   StageLog unused;
-  return by_scan(profile, shelf, notes, unused);
+  return by_scan(profile, prepared, notes, unused);
 }
 
 Candidates chance_candidates(const Profile& profile, const Reference& reference) {
@@ -266,7 +268,7 @@ Candidates chance_candidates(const Profile& profile, const Reference& reference)
   constexpr std::size_t fragment_notes = 25'000;
   const bool filtered =
       profile.query.kind == QueryKind::fragment && !profile.query.exact_pitch && !profile.query.from_start;
-  return best_by_scan(profile, reference.shelf(), filtered ? fragment_notes : SIZE_MAX);
+  return best_by_scan(profile, reference.prepared(), filtered ? fragment_notes : SIZE_MAX);
 }
 
 }  // namespace musicblast::blast

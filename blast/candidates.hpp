@@ -6,15 +6,15 @@
 
 #include "blast/collection.hpp"
 #include "blast/settings.hpp"
-#include "blast/statistics.hpp"
+#include "blast/significance/statistics.hpp"
 
 namespace musicblast::blast {
 
-/// Some melodies of a bank.
+/// Some melodies of a set.
 struct Candidates {
-  const Bank* bank = nullptr;
+  const MelodySet* melody_set = nullptr;
   std::vector<std::uint32_t> chosen;
-  std::unique_ptr<Bank> fetched;  ///< the bank, if it was read for this query alone
+  std::unique_ptr<MelodySet> fetched;  ///< the set, if it was read for this query alone
 };
 
 /// The melodies that are worth aligning. Which they are does not depend on their order in the collection.
@@ -25,6 +25,6 @@ struct Candidates {
 [[nodiscard]] Candidates chance_candidates(const Profile& profile, const Reference& reference);
 
 /// The melodies that the scan ranks best, with about so many notes in all.
-[[nodiscard]] Candidates best_by_scan(const Profile& profile, const Shelf& shelf, std::size_t notes);
+[[nodiscard]] Candidates best_by_scan(const Profile& profile, const PreparedSet& prepared, std::size_t notes);
 
 }  // namespace musicblast::blast

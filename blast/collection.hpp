@@ -6,27 +6,27 @@
 #include <mutex>
 #include <optional>
 
-#include "blast/bank.hpp"
-#include "blast/postings.hpp"
-#include "blast/scan.hpp"
+#include "blast/align/scan.hpp"
+#include "blast/melody_set.hpp"
+#include "blast/seed/postings.hpp"
 
 namespace musicblast::blast {
 
-/// A bank with the forms of it that searches need, each made on first use. Thread-safe.
-class Shelf {
+/// A set of melodies with the forms of it that searches need, each made on first use. Thread-safe.
+class PreparedSet {
  public:
-  explicit Shelf(Bank bank) : bank_(std::move(bank)) {}
+  explicit PreparedSet(MelodySet melody_set) : melody_set_(std::move(melody_set)) {}
 
-  [[nodiscard]] const Bank& bank() const { return bank_; }
+  [[nodiscard]] const MelodySet& melody_set() const { return melody_set_; }
   [[nodiscard]] const ScanSet& scan_set() const;
-  [[nodiscard]] const Shelf& without_repeats() const;
+  [[nodiscard]] const PreparedSet& without_repeats() const;
 
  private:
-  Bank bank_;
+  MelodySet melody_set_;
   mutable std::once_flag scan_set_made_;
   mutable std::optional<ScanSet> scan_set_;
   mutable std::once_flag merged_made_;
-  mutable std::unique_ptr<Shelf> merged_;
+  mutable std::unique_ptr<PreparedSet> merged_;
 };
 
 /// Melodies as of one moment. Called from one thread at a time.
@@ -40,7 +40,7 @@ class Collection {
   [[nodiscard]] virtual std::size_t melodies() const = 0;
   [[nodiscard]] virtual std::size_t notes() const = 0;
   /// All of it in memory, for a scan.
-  [[nodiscard]] virtual const Shelf& whole() = 0;
+  [[nodiscard]] virtual const PreparedSet& whole() = 0;
 
   /// None if there is no index.
   [[nodiscard]] virtual std::vector<AddressRange> volumes() = 0;
@@ -49,8 +49,8 @@ class Collection {
                         const std::function<void(std::string_view)>& take) = 0;
   /// The ranges of removed melodies, in order. Postings may still point into them.
   [[nodiscard]] virtual std::vector<AddressRange> holes() = 0;
-  /// Adds the melody that holds `address` to `bank`, and returns the address of its first note.
-  virtual std::optional<Address> fetch(Address address, Bank& bank) = 0;
+  /// Adds the melody that holds `address` to `melody_set`, and returns the address of its first note.
+  virtual std::optional<Address> fetch(Address address, MelodySet& melody_set) = 0;
 };
 
 }  // namespace musicblast::blast

@@ -4,25 +4,25 @@
 #include <set>
 #include <unordered_map>
 
+#include "blast/align/curve.hpp"
+#include "blast/align/learn.hpp"
+#include "blast/align/window.hpp"
 #include "blast/candidates.hpp"
-#include "blast/curve.hpp"
-#include "blast/learn.hpp"
 #include "blast/parallel.hpp"
-#include "blast/window.hpp"
 
 namespace musicblast::blast {
 namespace {
 
 constexpr std::size_t least_rescored = 160;  ///< pieces whose curve is compared; the most that a profile learns from
 constexpr double inclusion_evalue = 0.1;     ///< a profile learns from hits up to this,
-constexpr double kinship_evalue = 30;  ///< if the query itself gives them at most this, so that it cannot drift away
+constexpr double anchoring_evalue = 30;  ///< if the query itself gives them at most this, so that it cannot drift away
 
 /// Distinct melodies with their scores. A collection repeats itself, and a small one is its own sample.
 class Pool {
  public:
-  std::uint32_t add(const Bank& bank, std::size_t melody) {
-    const auto [slot, added] = slots_.try_emplace(bank.entry(melody).hash, melodies_.size());
-    if (added) melodies_.push_back(bank[melody]);
+  std::uint32_t add(const MelodySet& melody_set, std::size_t melody) {
+    const auto [slot, added] = slots_.try_emplace(melody_set.entry(melody).hash, melodies_.size());
+    if (added) melodies_.push_back(melody_set[melody]);
     return slot->second;
   }
 
@@ -59,7 +59,7 @@ class Pool {
 
 struct Contender {
   std::size_t collection;
-  const Bank::Entry* entry;
+  const MelodySet::Entry* entry;
   std::uint32_t slot;
 };
 
@@ -99,15 +99,15 @@ void run_round(std::span<Collection* const> collections, const Reference& refere
   const auto start_on_sample = [&] {
     sample = chance_candidates(profile, reference);
     for (const std::uint32_t melody : sample.chosen)
-      chance.push_back({0, &sample.bank->entry(melody), pool.add(*sample.bank, melody)});
-    if (sample.chosen.size() < sample.bank->size() / 2) pool.align_new(profile);  // more is work for all threads
+      chance.push_back({0, &sample.melody_set->entry(melody), pool.add(*sample.melody_set, melody)});
+    if (sample.chosen.size() < sample.melody_set->size() / 2) pool.align_new(profile);  // more is work for all threads
   };
   side_by_side(filter_collections, start_on_sample);  // reading the index keeps only one thread busy
 
   for (std::size_t collection = 0; collection < candidates.size(); ++collection) {
-    const Bank& bank = *candidates[collection].bank;
+    const MelodySet& melody_set = *candidates[collection].melody_set;
     for (const std::uint32_t melody : candidates[collection].chosen)
-      found.push_back({collection, &bank.entry(melody), pool.add(bank, melody)});
+      found.push_back({collection, &melody_set.entry(melody), pool.add(melody_set, melody)});
   }
   pool.align_new(profile);
   keep_best(found, pool, std::max(settings.top, least_rescored));
@@ -128,7 +128,7 @@ void run_round(std::span<Collection* const> collections, const Reference& refere
   best.reserve(chance.size());
   for (const Contender& contender : chance) best.push_back(pool.score(contender.slot));
   outcome.search_space = settings.search_space > 0 ? settings.search_space : melodies;
-  outcome.tail = Tail(best, sample.bank->size(), profile.scores.tail_scale_for(profile.rows.size()));
+  outcome.tail = Tail(best, sample.melody_set->size(), profile.scores.tail_scale_for(profile.rows.size()));
   if (found.size() >= Tail::settling_rank)
     outcome.tail.settle(pool.score(found[Tail::settling_rank - 1].slot), melodies);
   outcome.hits.clear();
@@ -162,7 +162,7 @@ Outcome search(const Query& query, const Scores& scores, std::span<Collection* c
     for (const Hit& hit : outcome.hits) {
       if (hit.evalue > inclusion_evalue || examples.size() == least_rescored) break;
       const float own_score = final_score(own, hit.melody, align(own, std::array{MelodyView(hit.melody)})[0]);
-      if (own_tail.evalue(own_score, outcome.search_space) <= kinship_evalue && hashes.insert(hit.hash).second) {
+      if (own_tail.evalue(own_score, outcome.search_space) <= anchoring_evalue && hashes.insert(hit.hash).second) {
         examples.push_back({hit.melody, trace(outcome.profile, hit.melody, hit.alignment)});
       }
     }

@@ -4,10 +4,10 @@
 #include <span>
 #include <vector>
 
-#include "blast/align.hpp"
+#include "blast/align/align.hpp"
 #include "blast/collection.hpp"
 #include "blast/settings.hpp"
-#include "blast/statistics.hpp"
+#include "blast/significance/statistics.hpp"
 
 namespace musicblast::blast {
 

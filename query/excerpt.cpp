@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "corpora/error.hpp"
-#include "indexer/transcribe.hpp"
+#include "indexer/transcribe/transcribe.hpp"
 
 namespace musicblast::query {
 namespace {

@@ -1,23 +1,23 @@
 #include "store/blobs.hpp"
 
-#include "blast/sample.hpp"
+#include "blast/significance/sample.hpp"
 
 namespace musicblast::store {
 
-blast::Bank read_sample(Connection& connection) {
-  blast::Bank bank;
+blast::MelodySet read_sample(Connection& connection) {
+  blast::MelodySet melody_set;
   Rows row = connection.query("SELECT melodies FROM sample");
   std::string_view rest = row.next() ? row.bytes(0) : "";
-  bank.reserve(blast::Sample::capacity, rest.size() / sizeof(blast::Tone));
+  melody_set.reserve(blast::Sample::capacity, rest.size() / sizeof(blast::Tone));
   while (!rest.empty()) {
     const std::string_view melody = rest.substr(1, static_cast<std::uint8_t>(rest[0]) * sizeof(blast::Tone));
-    bank.add(melody_in(melody), {static_cast<std::int64_t>(bank.size())});
+    melody_set.add(melody_in(melody), {static_cast<std::int64_t>(melody_set.size())});
     rest.remove_prefix(1 + melody.size());
   }
-  return bank;
+  return melody_set;
 }
 
-void write_sample(Connection& connection, const blast::Bank& melodies) {
+void write_sample(Connection& connection, const blast::MelodySet& melodies) {
   static_assert(blast::Sample::opening_notes < 256);
   std::string bytes;
   for (std::size_t k = 0; k < melodies.size(); ++k) {

@@ -3,8 +3,8 @@
 
 #include <functional>
 
-#include "blast/bank.hpp"
-#include "blast/postings.hpp"
+#include "blast/melody_set.hpp"
+#include "blast/seed/postings.hpp"
 #include "store/sqlite.hpp"
 
 namespace musicblast::store {
@@ -22,8 +22,8 @@ namespace musicblast::store {
 }
 
 /// The calibration sample is one blob: for each melody a byte with its length, then its notes.
-[[nodiscard]] blast::Bank read_sample(Connection& connection);
-void write_sample(Connection& connection, const blast::Bank& melodies);
+[[nodiscard]] blast::MelodySet read_sample(Connection& connection);
+void write_sample(Connection& connection, const blast::MelodySet& melodies);
 
 [[nodiscard]] std::vector<blast::AddressRange> read_volumes(Connection& connection);
 [[nodiscard]] std::vector<blast::AddressRange> read_holes(Connection& connection);

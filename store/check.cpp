@@ -6,7 +6,7 @@
 #include <set>
 #include <utility>
 
-#include "blast/sample.hpp"
+#include "blast/significance/sample.hpp"
 #include "store/blobs.hpp"
 #include "store/writer.hpp"
 
@@ -64,8 +64,8 @@ void check_pieces(Database& database, Findings& findings) {
       stated.end_address < counted.end_address || sql.integer("SELECT count(*) FROM lines") != counted.lines) {
     findings.derived.emplace_back("the totals are wrong");
   }
-  const blast::Bank stored = read_sample(sql);
-  const blast::Bank made = sample.melodies();
+  const blast::MelodySet stored = read_sample(sql);
+  const blast::MelodySet made = sample.melodies();
   bool same = stored.size() == made.size();
   for (std::size_t k = 0; same && k < made.size(); ++k) same = stored.entry(k).hash == made.entry(k).hash;
   if (!same) findings.derived.emplace_back("the calibration sample is wrong");

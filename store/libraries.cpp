@@ -54,7 +54,7 @@ Library read_library(Connection& connection, std::int64_t id) {
            "SELECT pattern, follower, count FROM followers WHERE library = ? ORDER BY pattern, follower", id);
        rows.next();) {
     if (const auto place = places.find(rows.integer(0)); place != places.end())
-      library[place->second].followers.push_back({rows.integer(1), rows.integer(2)});
+      library[place->second].successors.push_back({rows.integer(1), rows.integer(2)});
   }
   sort_patterns(library);
   return library;
@@ -98,8 +98,8 @@ void change_library(Database& database, std::string_view name, const std::functi
     connection.run("INSERT INTO patterns VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", id, pattern.id,
                    static_cast<int>(pattern.kind), static_cast<int>(pattern.status), pattern.decided, pattern.count,
                    pattern.pieces, pattern.spread_percent, pattern.origin, music_text(pattern.bars));
-    for (const auto& [follower, count] : pattern.followers)
-      connection.run("INSERT INTO followers VALUES (?, ?, ?, ?)", id, pattern.id, follower, count);
+    for (const auto& [successor, count] : pattern.successors)
+      connection.run("INSERT INTO followers VALUES (?, ?, ?, ?)", id, pattern.id, successor, count);
   }
   transaction.commit();
 }

@@ -75,7 +75,7 @@ CREATE TABLE volumes (first_address INTEGER PRIMARY KEY, end_address INTEGER NOT
 
 CREATE TABLE postings (
   key INTEGER PRIMARY KEY,    -- the volume's first address, then the word
-  list BLOB NOT NULL          -- blast/postings.hpp
+  list BLOB NOT NULL          -- blast/seed/postings.hpp
 );
 
 -- Addresses of removed lines, to which postings still point.

@@ -8,8 +8,9 @@ namespace {
 constexpr std::int64_t snapshots_unmapped = 16;
 
 /// From a row that starts with piece, number, drums and melody.
-void add_line(const Rows& row, blast::Bank& bank) {
-  bank.add(melody_in(row.bytes(3)), {row.integer(0), static_cast<std::uint16_t>(row.integer(1)), row.integer(2) != 0});
+void add_line(const Rows& row, blast::MelodySet& melody_set) {
+  melody_set.add(melody_in(row.bytes(3)),
+                 {row.integer(0), static_cast<std::uint16_t>(row.integer(1)), row.integer(2) != 0});
 }
 
 }  // namespace
@@ -41,15 +42,15 @@ Snapshot::Snapshot(Source& source, Filter filter)
   if (filter_.empty()) return;
   const std::vector<PieceId> ids = database_->find(filter_);
   pieces_ = ids.size();
-  shelf_ = shared(source_.filtered_, [&] {
-    blast::Bank bank;
+  prepared_ = shared(source_.filtered_, [&] {
+    blast::MelodySet melody_set;
     for (const PieceId id : ids) {
       Rows rows = sql.query(R"(SELECT piece, lines.number, drums, melody FROM pieces
                                JOIN lines ON address >= first_address AND address < end_address WHERE id = ?)",
                             id);
-      while (rows.next()) add_line(rows, bank);
+      while (rows.next()) add_line(rows, melody_set);
     }
-    return bank;
+    return melody_set;
   });
 }
 
@@ -70,23 +71,23 @@ std::shared_ptr<const Value> Snapshot::shared(Source::Cached<Value>& cached, con
   return cached.value;
 }
 
-blast::Bank Snapshot::sample() { return read_sample(database_->connection()); }
+blast::MelodySet Snapshot::sample() { return read_sample(database_->connection()); }
 
-std::size_t Snapshot::melodies() const { return shelf_ ? shelf_->bank().size() : totals_.lines; }
+std::size_t Snapshot::melodies() const { return prepared_ ? prepared_->melody_set().size() : totals_.lines; }
 
-std::size_t Snapshot::notes() const { return shelf_ ? shelf_->bank().notes() : totals_.line_notes; }
+std::size_t Snapshot::notes() const { return prepared_ ? prepared_->melody_set().notes() : totals_.line_notes; }
 
-const blast::Shelf& Snapshot::whole() {
-  if (!shelf_) {
-    shelf_ = shared(source_.whole_, [&] {
-      blast::Bank bank;
-      bank.reserve(totals_.lines, totals_.line_notes);
+const blast::PreparedSet& Snapshot::whole() {
+  if (!prepared_) {
+    prepared_ = shared(source_.whole_, [&] {
+      blast::MelodySet melody_set;
+      melody_set.reserve(totals_.lines, totals_.line_notes);
       for (Rows rows = database_->connection().query("SELECT piece, number, drums, melody FROM lines"); rows.next();)
-        add_line(rows, bank);
-      return bank;
+        add_line(rows, melody_set);
+      return melody_set;
     });
   }
-  return *shelf_;
+  return *prepared_;
 }
 
 std::vector<blast::AddressRange> Snapshot::volumes() {
@@ -118,12 +119,12 @@ void Snapshot::postings(blast::AddressRange volume, blast::Word first, blast::Wo
 
 std::vector<blast::AddressRange> Snapshot::holes() { return read_holes(database_->connection()); }
 
-std::optional<blast::Address> Snapshot::fetch(blast::Address address, blast::Bank& bank) {
+std::optional<blast::Address> Snapshot::fetch(blast::Address address, blast::MelodySet& melody_set) {
   Rows row = database_->connection().query(
       "SELECT piece, number, drums, melody, address FROM lines WHERE address <= ? ORDER BY address DESC LIMIT 1",
       address - blast::address_margin);
   if (!row.next()) return std::nullopt;
-  add_line(row, bank);
+  add_line(row, melody_set);
   return row.integer(4) + blast::address_margin;
 }
 

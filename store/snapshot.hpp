@@ -39,8 +39,8 @@ class Source {
   std::atomic<std::int64_t> snapshots_ = 0;
   std::mutex idle_mutex_;
   std::vector<std::unique_ptr<Database>> idle_;
-  Cached<blast::Shelf> whole_;
-  Cached<blast::Shelf> filtered_;
+  Cached<blast::PreparedSet> whole_;
+  Cached<blast::PreparedSet> filtered_;
   Cached<Postings> unposted_;
 };
 
@@ -54,16 +54,16 @@ class Snapshot final : public blast::Collection {
   [[nodiscard]] const Totals& totals() const { return totals_; }
   [[nodiscard]] std::size_t pieces() const { return pieces_; }
   /// Of the whole database, whatever the filter.
-  [[nodiscard]] blast::Bank sample();
+  [[nodiscard]] blast::MelodySet sample();
 
   [[nodiscard]] std::size_t melodies() const override;
   [[nodiscard]] std::size_t notes() const override;
-  [[nodiscard]] const blast::Shelf& whole() override;
+  [[nodiscard]] const blast::PreparedSet& whole() override;
   [[nodiscard]] std::vector<blast::AddressRange> volumes() override;
   void postings(blast::AddressRange volume, blast::Word first, blast::Word last,
                 const std::function<void(std::string_view)>& take) override;
   [[nodiscard]] std::vector<blast::AddressRange> holes() override;
-  std::optional<blast::Address> fetch(blast::Address address, blast::Bank& bank) override;
+  std::optional<blast::Address> fetch(blast::Address address, blast::MelodySet& melody_set) override;
 
  private:
   template <class Value>
@@ -76,7 +76,7 @@ class Snapshot final : public blast::Collection {
   Totals totals_;
   std::size_t pieces_ = 0;
   blast::Address posted_end_ = 0;
-  std::shared_ptr<const blast::Shelf> shelf_;
+  std::shared_ptr<const blast::PreparedSet> prepared_;
   std::shared_ptr<const Source::Postings> unposted_;
 };
 

@@ -26,7 +26,7 @@ void Writer::begin() {
   totals_ = database_.totals();
   posted_end_ = sql_.integer("SELECT max(end_address) FROM volumes");
   sample_ = {};
-  const blast::Bank sampled = read_sample(sql_);
+  const blast::MelodySet sampled = read_sample(sql_);
   for (std::size_t k = 0; k < sampled.size(); ++k) sample_.offer(sampled[k]);
   changed_ = sample_changed_ = sample_lost_member_ = false;
   pending_bytes_ = 0;

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "blast/postings.hpp"
-#include "blast/sample.hpp"
+#include "blast/seed/postings.hpp"
+#include "blast/significance/sample.hpp"
 #include "store/database.hpp"
 
 namespace musicblast::store {

@@ -42,7 +42,7 @@ void learn(const Call& call) {
   const auto given = [&](std::string_view option) { return call.has(option) ? call.text(option) : ""; };
   const auto wanted = [&](Pattern::Kind kind) { return !call.has("kind") || call.text("kind") == kind_name(kind); };
   const indexer::LearnOptions options{wanted(Pattern::Kind::rhythm), wanted(Pattern::Kind::melody),
-                                      wanted(Pattern::Kind::passage),
+                                      wanted(Pattern::Kind::piece),
                                       static_cast<int>(call.integer("min-count", 1, 1'000'000))};
   Database database(call.text("db"), Database::Access::write);
   const indexer::Learnt learnt = indexer::learn_library(
@@ -111,12 +111,12 @@ void list(const Call& call) {
       continue;
     }
     const std::string music = music_text(pattern->bars);
-    const auto next = std::ranges::max_element(pattern->followers, {}, &Pattern::Follower::count);
+    const auto next = std::ranges::max_element(pattern->successors, {}, &Pattern::Successor::count);
     table.add({id_of(pattern->id), std::string(kind_name(pattern->kind)),
                fmt::format("{}{}", status_name(pattern->status), text && pattern->decided ? "!" : ""),
                std::to_string(pattern->count), std::to_string(pattern->pieces),
                text && arguments(call).empty() ? corpora::shortened(music, music_columns) : music,
-               next == pattern->followers.end() ? "" : id_of(next->id), pattern->origin});
+               next == pattern->successors.end() ? "" : id_of(next->id), pattern->origin});
   }
   if (call.format() != OutputFormat::json) table.print(call.format());
   if (text && total > patterns.size())

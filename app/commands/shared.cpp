@@ -1,5 +1,5 @@
 // `repeats --db`.
-#include "query/shared.hpp"
+#include "query/repeats/shared.hpp"
 
 #include <fmt/format.h>
 

@@ -57,7 +57,7 @@ indexer::Repertoire repertoire_for(const Call& call) {
 
 std::string explanation(const indexer::BarReason& reason) {
   using Rule = indexer::BarReason::Rule;
-  if (reason.rule == Rule::passage) return "plays the passage " + reason.origin;
+  if (reason.rule == Rule::known_piece) return "plays the passage " + reason.origin;
   if (reason.rule == Rule::pattern)
     return "pattern " + corpora::id_text(reason.pattern) + (reason.origin.empty() ? "" : " from " + reason.origin);
   if (reason.rule == Rule::recurrence) return "as where the passage recurs";

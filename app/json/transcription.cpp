@@ -82,9 +82,9 @@ Json to_json(const indexer::Transcription& transcription, std::string_view sourc
 }
 
 Json to_json(const corpora::Pattern& pattern) {
-  Json followers = Json::array();
-  for (const auto& [id, count] : pattern.followers)
-    followers.push_back({{"id", corpora::id_text(id)}, {"count", count}});
+  Json successors = Json::array();
+  for (const auto& [id, count] : pattern.successors)
+    successors.push_back({{"id", corpora::id_text(id)}, {"count", count}});
   return {{"id", corpora::id_text(pattern.id)},
           {"kind", kind_name(pattern.kind)},
           {"status", status_name(pattern.status)},
@@ -96,7 +96,7 @@ Json to_json(const corpora::Pattern& pattern) {
           {"pieces", pattern.pieces},
           {"spread_percent", pattern.spread_percent},
           {"origin", pattern.origin},
-          {"followers", std::move(followers)}};
+          {"followers", std::move(successors)}};
 }
 
 }  // namespace musicblast::app

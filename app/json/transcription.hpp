@@ -2,7 +2,7 @@
 #pragma once
 
 #include "app/json/json.hpp"
-#include "indexer/transcribe.hpp"
+#include "indexer/transcribe/transcribe.hpp"
 
 namespace musicblast::app {
 

@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <utility>
 
-#include "blast/statistics.hpp"
+#include "blast/significance/statistics.hpp"
 #include "corpora/printable.hpp"
 
 namespace musicblast::app {

@@ -46,7 +46,7 @@ Similarity::Similarity(std::span<const Event> events, Likeness likeness)
                 std::ranges::any_of(events, [](const Event& event) { return event.chord != 1; })),
       steps_(events.size()) {
   for (std::size_t i = 0; i < events.size(); ++i) {
-    Step& step = steps_[i];
+    Features& step = steps_[i];
     step.starts_line = i == 0 || events[i].starts_line;
     step.chord = events[i].chord;
     if (step.starts_line) continue;
@@ -66,7 +66,7 @@ void Similarity::weigh() {
   std::map<int, float> moves;
   std::map<int, float> chords;
   std::vector<float> ratios;
-  for (const Step& step : steps_) {
+  for (const Features& step : steps_) {
     moves[step.move] += each;
     chords[step.chord] += each;
     ratios.push_back(step.ratio);
@@ -75,16 +75,18 @@ void Similarity::weigh() {
   const auto nats = [](float share, float chance) { return std::min(std::log(share / chance), most_nats); };
   const bool has_near = likeness_ != Likeness::pitch && likeness_ != Likeness::contour;
   for (std::size_t i = 0; i < steps_.size(); ++i) {
-    Step& step = steps_[i];
+    Features& step = steps_[i];
     // Chance is the larger of a thing's share in the piece and its share nearby.
     const std::size_t first = i - std::min(i, neighbourhood);
     const std::span nearby = std::span(steps_).subspan(first, std::min(steps_.size(), i + neighbourhood + 1) - first);
     const auto chance_of = [&](float in_piece, const auto& alike) {
       return std::max(in_piece, static_cast<float>(std::ranges::count_if(nearby, alike) - 1) / (2 * neighbourhood));
     };
-    const auto same_move = [&](const Step& other) { return other.move == step.move; };
-    const auto same_ratio = [&](const Step& other) { return std::abs(other.ratio - step.ratio) <= ratio_tolerance; };
-    const auto same_chord = [&](const Step& other) { return other.chord == step.chord; };
+    const auto same_move = [&](const Features& other) { return other.move == step.move; };
+    const auto same_ratio = [&](const Features& other) {
+      return std::abs(other.ratio - step.ratio) <= ratio_tolerance;
+    };
+    const auto same_chord = [&](const Features& other) { return other.chord == step.chord; };
     step.same_move = nats(same_move_share + (has_near ? 0 : near_move_share), chance_of(moves[step.move], same_move));
     float chance = each;
     for (auto other = moves.lower_bound(step.move - 2); other != moves.upper_bound(step.move + 2); ++other) {
@@ -99,8 +101,8 @@ void Similarity::weigh() {
 }
 
 float Similarity::operator()(std::size_t a, std::size_t b) const {
-  const Step& x = steps_[a];
-  const Step& y = steps_[b];
+  const Features& x = steps_[a];
+  const Features& y = steps_[b];
   if (x.starts_line || y.starts_line) return barrier;
   float sum = 0;
   if (by_move_)
@@ -122,7 +124,7 @@ bool Similarity::may_open(std::size_t a, std::size_t b) const {
 }
 
 std::uint32_t Similarity::letter(std::size_t event) const {
-  const Step& step = steps_[event];
+  const Features& step = steps_[event];
   if (likeness_ == Likeness::rhythm) return static_cast<std::uint32_t>(proportion_class(step.ratio));
   return static_cast<std::uint32_t>(likeness_ == Likeness::pitch ? step.move : scale_steps(step.move));
 }

@@ -45,7 +45,7 @@ class Similarity {
   [[nodiscard]] bool compares_steps() const { return likeness_ != Likeness::pitch; }
 
  private:
-  struct Step {
+  struct Features {
     int move = 0;     ///< the pitch, interval or direction
     float ratio = 0;  ///< log2 of the time since the last event over the time before that
     std::uint16_t chord = 0;
@@ -62,7 +62,7 @@ class Similarity {
   bool by_move_;
   bool by_ratio_;
   bool by_chord_;
-  std::vector<Step> steps_;
+  std::vector<Features> steps_;
 };
 
 /// Steps of a scale, up or down: a major and a minor third are both 2.

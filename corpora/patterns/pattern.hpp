@@ -30,16 +30,16 @@ using PatternId = std::int64_t;
 
 struct Pattern {
   enum class Kind : std::uint8_t {
-    rhythm,   ///< the onsets of a bar or a few
-    melody,   ///< a figure of a bar or two, which stands for its near variants
-    passage,  ///< a whole piece
+    rhythm,  ///< the onsets of a bar or a few
+    melody,  ///< a figure of a bar or two, which stands for its near variants
+    piece,   ///< a whole piece
   };
   enum class Status : std::uint8_t { accepted, pending, rejected };
-  struct Follower {
+  struct Successor {
     PatternId id = 0;
     std::int64_t count = 0;
 
-    auto operator<=>(const Follower&) const = default;
+    auto operator<=>(const Successor&) const = default;
   };
 
   PatternId id = 0;
@@ -51,7 +51,7 @@ struct Pattern {
   int spread_percent = 0;   ///< how far its occurrences differ
   std::string origin;       ///< where it was first found
   std::vector<PatternBar> bars;
-  std::vector<Follower> followers;  ///< by id
+  std::vector<Successor> successors;  ///< by id
 
   bool operator==(const Pattern&) const = default;
 };

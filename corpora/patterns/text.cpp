@@ -64,8 +64,8 @@ std::string head_text(const Pattern& pattern) {
 std::string tail_text(const Pattern& pattern) {
   std::string text = fmt::format("; count {}; pieces {}", pattern.count, pattern.pieces);
   if (pattern.spread_percent != 0) text += fmt::format("; spread {}", pattern.spread_percent);
-  if (!pattern.followers.empty()) text += "; next";
-  for (const auto& [id, count] : pattern.followers) text += fmt::format(" {}*{}", id_text(id), count);
+  if (!pattern.successors.empty()) text += "; next";
+  for (const auto& [id, count] : pattern.successors) text += fmt::format(" {}*{}", id_text(id), count);
   return pattern.origin.empty() ? text : text + "; from " + printable(pattern.origin);
 }
 
@@ -99,7 +99,7 @@ class LibraryReader {
     Library library;
     for (Entry& entry : entries_) {
       std::map<PatternId, std::int64_t> counts;
-      for (const auto& [label, count] : entry.followers) {
+      for (const auto& [label, count] : entry.successors) {
         if (const auto found = labels_.find(label); found != labels_.end()) {
           counts[found->second] = count;
         } else if (label.size() != 12) {  // an id names a pattern that has been deleted from the file
@@ -107,7 +107,7 @@ class LibraryReader {
               fmt::format("line {}: no pattern is labelled \"{}\"", entry.line, shortened(printable(label), 24)));
         }
       }
-      for (const auto& [id, count] : counts) entry.pattern.followers.push_back({id, count});
+      for (const auto& [id, count] : counts) entry.pattern.successors.push_back({id, count});
       library.push_back(std::move(entry.pattern));
     }
     sort_patterns(library);
@@ -118,7 +118,7 @@ class LibraryReader {
   struct Entry {
     std::size_t line = 0;
     Pattern pattern;
-    std::vector<std::pair<std::string_view, std::int64_t>> followers;
+    std::vector<std::pair<std::string_view, std::int64_t>> successors;
   };
 
   /// Returns the label.
@@ -160,9 +160,9 @@ class LibraryReader {
         pattern.spread_percent = static_cast<int>(std::min<std::int64_t>(parse_count(value, 0), 100));
       } else if (name == "next") {
         for (const std::string_view word : split(value)) {
-          Cursor follower(word);
-          const std::string_view label = follower.take_until('*');
-          entry.followers.emplace_back(label, follower.done() ? 1 : parse_count(follower.rest(), 1));
+          Cursor successor(word);
+          const std::string_view label = successor.take_until('*');
+          entry.successors.emplace_back(label, successor.done() ? 1 : parse_count(successor.rest(), 1));
         }
       } else {
         refuse(name.empty() ? value : name, "is none of count, pieces, spread, next and from");
@@ -173,7 +173,7 @@ class LibraryReader {
   static void check_music(Pattern& pattern) {
     for (std::size_t i = 0; i < pattern.bars.size(); ++i) {
       PatternBar& bar = pattern.bars[i];
-      if (pattern.kind != Pattern::Kind::passage && bar.length != bar.metre.bar_length()) {
+      if (pattern.kind != Pattern::Kind::piece && bar.length != bar.metre.bar_length()) {
         throw InputError(fmt::format("bar {} lasts {} quarter notes, but one of {} lasts {}", i + 1, bar.length.text(),
                                      bar.metre.text(), bar.metre.bar_length().text()));
       }

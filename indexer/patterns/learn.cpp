@@ -48,7 +48,7 @@ struct Cluster {
   std::int64_t pieces = 0;
   std::size_t last_piece = 0;
   double unevenness = 0;  ///< summed over the occurrences
-  std::map<PatternId, std::int64_t> followers;
+  std::map<PatternId, std::int64_t> successors;
 };
 
 class Clusters {
@@ -126,7 +126,7 @@ Pattern pattern_of(Pattern::Kind kind, Cluster& cluster) {
                   .bars = std::move(prototype.bars)};
   if (pattern.spread_percent > (melody ? tight_melody_percent : tight_rhythm_percent))
     pattern.status = Pattern::Status::pending;
-  for (const auto& [id, count] : cluster.followers) pattern.followers.push_back({id, count});
+  for (const auto& [id, count] : cluster.successors) pattern.successors.push_back({id, count});
   return pattern;
 }
 
@@ -141,11 +141,11 @@ void append(Library& library, Pattern::Kind kind, Clusters& clusters, int least_
   std::ranges::move(found, std::back_inserter(library));
 }
 
-void drop_lost_followers(Library& library) {
+void drop_lost_successors(Library& library) {
   std::unordered_set<PatternId> ids;
   for (const Pattern& pattern : library) ids.insert(pattern.id);
   for (Pattern& pattern : library) {
-    std::erase_if(pattern.followers, [&](const Pattern::Follower& follower) { return !ids.contains(follower.id); });
+    std::erase_if(pattern.successors, [&](const Pattern::Successor& successor) { return !ids.contains(successor.id); });
   }
 }
 
@@ -187,7 +187,7 @@ struct Learner::State {
         continue;
       }
       const PatternId id = pattern_id(Pattern::Kind::rhythm, {bars[i]});
-      if (before != nullptr && bars[i - 1].metre == bars[i].metre) ++before->followers[id];
+      if (before != nullptr && bars[i - 1].metre == bars[i].metre) ++before->successors[id];
       before = &count(words, id, {bars[i]}, i);
     }
     // Phrases of two and four bars, counted from the first full one.
@@ -231,7 +231,7 @@ struct Learner::State {
       return;
     }
     passage_onsets += onsets;
-    const PatternId id = pattern_id(Pattern::Kind::passage, bars);
+    const PatternId id = pattern_id(Pattern::Kind::piece, bars);
     count(passages, id, std::move(bars), 0).variants[0].origin = name;
   }
 };
@@ -272,12 +272,12 @@ Library Learner::finish(Warnings& warnings) {
   append(library, Pattern::Kind::rhythm, state.words, state.options.least_count, most_clusters);
   append(library, Pattern::Kind::rhythm, state.long_rhythms, least_long, most_long_patterns);
   append(library, Pattern::Kind::melody, state.melodies, least_long, most_long_patterns);
-  append(library, Pattern::Kind::passage, state.passages, 1, most_passage_onsets);
+  append(library, Pattern::Kind::piece, state.passages, 1, most_passage_onsets);
   if (state.passages_left_out > 0) {
     warnings.push_back(fmt::format("{} pieces are not kept as passages, for a library holds 2,000,000 onsets of those",
                                    state.passages_left_out));
   }
-  drop_lost_followers(library);
+  drop_lost_successors(library);
   sort_patterns(library);
   return library;
 }
@@ -294,7 +294,7 @@ Library keep_decisions(Library learnt, const Library& before) {
     }
   }
   for (const auto& [id, pattern] : kept) learnt.push_back(*pattern);
-  drop_lost_followers(learnt);
+  drop_lost_successors(learnt);
   sort_patterns(learnt);
   return learnt;
 }

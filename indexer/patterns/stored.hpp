@@ -2,7 +2,7 @@
 #pragma once
 
 #include "indexer/patterns/learn.hpp"
-#include "indexer/rhythm/quantise.hpp"
+#include "indexer/transcribe/rhythm/quantise.hpp"
 #include "store/libraries.hpp"
 
 namespace musicblast::indexer {

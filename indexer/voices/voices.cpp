@@ -69,7 +69,7 @@ class Search {
   [[nodiscard]] std::vector<std::size_t> slots() const {
     std::vector<std::size_t> slots(trail_.size() / options_.beam);
     for (std::size_t i = slots.size(), reading = 0; i-- > 0;) {
-      const Step step = trail_[i * options_.beam + reading];
+      const Decision step = trail_[i * options_.beam + reading];
       slots[i] = step.slot;
       reading = step.reading;
     }
@@ -78,14 +78,14 @@ class Search {
 
  private:
   static constexpr float beam_width = 25;
-  struct Step {
+  struct Decision {
     std::uint8_t reading = 0;
     std::uint8_t slot = 0;
-    auto operator<=>(const Step&) const = default;
+    auto operator<=>(const Decision&) const = default;
   };
   struct Move {
     float cost = 0;
-    Step step;
+    Decision step;
     auto operator<=>(const Move&) const = default;
   };
 
@@ -169,7 +169,7 @@ class Search {
   std::vector<Voice> voices_;       ///< of each reading in turn
   std::vector<Voice> next_;
   std::vector<Move> moves_;
-  std::vector<Step> trail_;  ///< `beam` steps for each note
+  std::vector<Decision> trail_;  ///< `beam` steps for each note
 };
 
 /// Numbers the groups that `keys` name from 1, by falling mean of `heights`.

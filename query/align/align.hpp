@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "indexer/tempo/tempo_curve.hpp"
+#include "indexer/transcribe/tempo/tempo_curve.hpp"
 #include "query/align/matching.hpp"
 #include "query/align/tuning.hpp"
 

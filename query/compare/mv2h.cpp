@@ -8,7 +8,7 @@
 
 #include "corpora/layout/strands.hpp"
 #include "corpora/written.hpp"
-#include "indexer/rhythm/clicktrack.hpp"
+#include "indexer/transcribe/rhythm/clicktrack.hpp"
 #include "query/compare/warp.hpp"
 
 namespace musicblast::query {

@@ -4,7 +4,7 @@
 #include <map>
 #include <unordered_set>
 
-#include "blast/repeats/words.hpp"
+#include "blast/seed/repeated_words.hpp"
 #include "indexer/segment/phrases.hpp"
 #include "indexer/voices/lines.hpp"
 #include "indexer/voices/melody.hpp"

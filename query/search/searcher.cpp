@@ -26,7 +26,7 @@ std::shared_ptr<const blast::Reference> Searcher::reference_for(
   for (const auto& snapshot : snapshots) generations.push_back(snapshot->totals().generation);
   const std::lock_guard lock(reference_mutex_);
   if (!reference_ || generations != reference_generations_) {
-    std::vector<blast::Bank> samples;
+    std::vector<blast::MelodySet> samples;
     samples.reserve(snapshots.size());
     for (const auto& snapshot : snapshots) samples.push_back(snapshot->sample());
     reference_ = std::make_shared<const blast::Reference>(std::move(samples));

@@ -38,11 +38,11 @@ void score_all(std::size_t count, const auto& score) {
 char letter_of(int interval) { return static_cast<char>('A' + blast::interval_class(interval)); }
 
 /// The time of the fastest of parasail's local alignments, each tried on a part of the melodies.
-void time_parasail(const blast::Bank& bank, const std::vector<blast::Query>& queries) {
-  std::vector<std::string> targets(bank.size());
-  for (std::size_t k = 0; k < bank.size(); ++k) {
-    for (std::size_t n = 1; n < bank[k].size(); ++n)
-      targets[k] += letter_of(bank[k][n].pitch() - bank[k][n - 1].pitch());
+void time_parasail(const blast::MelodySet& melody_set, const std::vector<blast::Query>& queries) {
+  std::vector<std::string> targets(melody_set.size());
+  for (std::size_t k = 0; k < melody_set.size(); ++k) {
+    for (std::size_t n = 1; n < melody_set[k].size(); ++n)
+      targets[k] += letter_of(melody_set[k][n].pitch() - melody_set[k][n - 1].pitch());
     if (targets[k].empty()) targets[k] = "A";
   }
   parasail_matrix_t* matrix = parasail_matrix_create("ABCDEFGHIJKLMNOP", 2, -1);
@@ -73,7 +73,7 @@ void time_parasail(const blast::Bank& bank, const std::vector<blast::Query>& que
         const auto* function =
             parasail_lookup_pfunction_info(fmt::format("sw_{}_profile{}_{}", method, vectors, bits).c_str());
         if (usable == 0 || function == nullptr) continue;
-        const std::size_t part = std::min<std::size_t>(bank.size(), 50'000);
+        const std::size_t part = std::min<std::size_t>(melody_set.size(), 50'000);
         const double ms = std::min(run(*function, queries[0], part), run(*function, queries[0], part));
         if (ms < least_ms) fastest = function;
         least_ms = std::min(ms, least_ms);
@@ -81,16 +81,16 @@ void time_parasail(const blast::Bank& bank, const std::vector<blast::Query>& que
     }
   }
   double ms = 0;
-  for (const blast::Query& query : queries) ms += run(*fastest, query, bank.size());
+  for (const blast::Query& query : queries) ms += run(*fastest, query, melody_set.size());
   fmt::print("parasail_function {}\nparasail_ms {}\n", fastest->name, ms / static_cast<double>(queries.size()));
   parasail_matrix_free(matrix);
 }
 
-void time_scans(const blast::Shelf& shelf, const std::vector<blast::Query>& queries) {
-  const blast::Bank& bank = shelf.bank();
-  std::vector<std::vector<blast::Step>> steps(bank.size());
-  for (std::size_t k = 0; k < bank.size(); ++k) blast::steps_of(bank[k], steps[k]);
-  const blast::ScanSet& set = shelf.scan_set();
+void time_scans(const blast::PreparedSet& prepared, const std::vector<blast::Query>& queries) {
+  const blast::MelodySet& melody_set = prepared.melody_set();
+  std::vector<std::vector<blast::Step>> steps(melody_set.size());
+  for (std::size_t k = 0; k < melody_set.size(); ++k) blast::steps_of(melody_set[k], steps[k]);
+  const blast::ScanSet& set = prepared.scan_set();
   const auto profile_of = [](const blast::Query& query) {
     return blast::StepProfile(blast::Profile(query, blast::fitted_scores(query.kind)));
   };
@@ -99,11 +99,11 @@ void time_scans(const blast::Shelf& shelf, const std::vector<blast::Query>& quer
   for (const blast::Query& query : queries) {
     const blast::StepProfile profile = profile_of(query);
     ms += timed_ms([&] { sink += set.scan(profile)[0]; });
-    cells += static_cast<double>(profile.rows.size() * (bank.notes() - bank.size()));
+    cells += static_cast<double>(profile.rows.size() * (melody_set.notes() - melody_set.size()));
   }
   const blast::StepProfile profile = profile_of(queries[0]);
-  const double scalar_ms =
-      timed_ms([&] { score_all(bank.size(), [&](std::size_t k) { return blast::scan_scalar(profile, steps[k]); }); });
+  const double scalar_ms = timed_ms(
+      [&] { score_all(melody_set.size(), [&](std::size_t k) { return blast::scan_scalar(profile, steps[k]); }); });
   fmt::print("scan_ms {}\nscalar_ms {}\ncells_per_s {}\nlanes {}\n", ms / static_cast<double>(queries.size()),
              scalar_ms, cells / ms * 1e3, blast::scan_lanes());
 }
@@ -121,7 +121,7 @@ void dtw_row(float sung, const float* __restrict melody, const float* __restrict
 }
 
 /// Frames of 64 ms, five to a median note. It tries one key only, by the means, where a real search would try several.
-void time_dtw(const blast::Bank& bank, const blast::Query& hum) {
+void time_dtw(const blast::MelodySet& melody_set, const blast::Query& hum) {
   const auto centred = [](std::vector<float> frames) {
     const float mean = std::accumulate(frames.begin(), frames.end(), 0.0F) / static_cast<float>(frames.size());
     for (float& frame : frames) frame -= mean;
@@ -132,15 +132,15 @@ void time_dtw(const blast::Bank& bank, const blast::Query& hum) {
     if (hum.curve[t] > 0) sung.push_back(hum.curve[t]);
   }
   sung = centred(sung);
-  std::vector<std::vector<float>> melodies(std::min<std::size_t>(bank.size(), 100'000));
+  std::vector<std::vector<float>> melodies(std::min<std::size_t>(melody_set.size(), 100'000));
   for (std::size_t k = 0; k < melodies.size(); ++k) {
-    for (const blast::Tone tone : bank[k])
+    for (const blast::Tone tone : melody_set[k])
       melodies[k].insert(melodies[k].end(), std::clamp(std::lround(5 * tone.length()), 1L, 40L),
                          static_cast<float>(tone.pitch()));
     melodies[k] = centred(melodies[k]);
   }
   const double ms = timed_ms([&] {
-    score_all(bank.size(), [&](std::size_t k) {
+    score_all(melody_set.size(), [&](std::size_t k) {
       const std::vector<float>& melody = melodies[k % melodies.size()];  // a million would take gigabytes
       thread_local std::array<std::vector<float>, 3> rows;
       for (auto& row : rows) row.assign(melody.size(), 0);
@@ -177,8 +177,8 @@ int main(int argc, char** argv) {
   store::Snapshot snapshot(source);
   std::vector<blast::Query> queries;
   for (std::size_t k = 2; k < words.size(); ++k) queries.push_back(query::question_from_file(words[k]).query);
-  time_parasail(snapshot.whole().bank(), queries);
+  time_parasail(snapshot.whole().melody_set(), queries);
   time_scans(snapshot.whole(), queries);
-  time_dtw(snapshot.whole().bank(), query::question_from_file(words.at(1)).query);
+  time_dtw(snapshot.whole().melody_set(), query::question_from_file(words.at(1)).query);
   fmt::print("cycles_per_s {}\n", cycles_per_s());
 }

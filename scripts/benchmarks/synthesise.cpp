@@ -20,10 +20,10 @@ constexpr std::size_t melodies_per_file = 1000;
 
 class Model {
  public:
-  explicit Model(const blast::Bank& bank) {
-    for (std::size_t k = 0; k < bank.size(); ++k) {
-      const blast::MelodyView melody = bank[k];
-      if (melody.size() <= order || bank.entry(k).origin.drums) continue;
+  explicit Model(const blast::MelodySet& melody_set) {
+    for (std::size_t k = 0; k < melody_set.size(); ++k) {
+      const blast::MelodyView melody = melody_set[k];
+      if (melody.size() <= order || melody_set.entry(k).origin.drums) continue;
       blast::Melody moved;
       for (const blast::Tone tone : melody)
         moved.push_back(blast::make_tone(tone.pitch() - melody.back().pitch() + 60, tone.length()));
@@ -95,7 +95,7 @@ int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
   store::Source source(words.at(0));
   store::Snapshot snapshot(source);
-  const blast::Bank& real = snapshot.whole().bank();
+  const blast::MelodySet& real = snapshot.whole().melody_set();
   Skew real_skew;
   for (std::size_t k = 0; k < real.size(); ++k) real_skew.add(real[k]);
 

@@ -16,8 +16,8 @@
 #include "corpora/patterns/text.hpp"
 #include "corpora/read.hpp"
 #include "corpora/text.hpp"
-#include "indexer/rhythm/clicktrack.hpp"
-#include "indexer/rhythm/quantise.hpp"
+#include "indexer/transcribe/rhythm/clicktrack.hpp"
+#include "indexer/transcribe/rhythm/quantise.hpp"
 
 namespace {
 
@@ -32,7 +32,7 @@ constexpr int weights_per_round = 3;
 #define WEIGHT(name) std::pair(#name, &DecoderWeights::name)
 constexpr std::array weights_by_name{
     WEIGHT(timing),       WEIGHT(relative_noise), WEIGHT(onset_noise_s), WEIGHT(lingering),   WEIGHT(drift),
-    WEIGHT(jump),         WEIGHT(anchor),         WEIGHT(prior),         WEIGHT(caution),     WEIGHT(habit),
+    WEIGHT(jump),         WEIGHT(anchor),         WEIGHT(prior),         WEIGHT(caution),     WEIGHT(recency),
     WEIGHT(ratio),        WEIGHT(period),         WEIGHT(kind),          WEIGHT(accent),      WEIGHT(tempo),
     WEIGHT(metre),        WEIGHT(joined),         WEIGHT(joined_bias),   WEIGHT(recurrence),  WEIGHT(periodicity),
     WEIGHT(metre_change), WEIGHT(usual_beat),     WEIGHT(usual_beat_s),  WEIGHT(triple_cost), WEIGHT(duple_cost),
@@ -42,7 +42,7 @@ struct Case {
   std::string name;
   std::string facts;  ///< JSON that names its time signature
   corpora::Piece piece;
-  indexer::Hearing hearing;
+  indexer::AccentedChords accented;
   std::vector<std::pair<std::size_t, double>> positions;  ///< of some notes, in the score
   std::array<std::vector<double>, 2> beats_s;             ///< all, and the downbeats
 };
@@ -63,7 +63,7 @@ Case excerpt(const std::filesystem::path& path, corpora::Piece piece, std::size_
   piece.notes.erase(piece.notes.begin(), piece.notes.begin() + static_cast<std::ptrdiff_t>(first));
   piece.notes.resize(std::min(piece.notes.size(), most_notes));
   Case loaded{path.parent_path().filename().string(), corpora::read_file(path.parent_path() / "piece.json"), piece,
-              indexer::Hearing(piece)};
+              indexer::AccentedChords(piece)};
   for (const std::vector<double>& row : read_rows(path, ".notes.tsv")) {
     const auto note = std::ranges::find_if(
         piece.notes, [&](const corpora::Note& n) { return n.pitch == row[1] && std::abs(n.onset_s - row[0]) < 0.005; });
@@ -110,7 +110,7 @@ double evaluate(const std::vector<Case>& cases, const DecoderWeights& weights, c
   std::array<double, 4> means{};
   for (const Case& truth : cases) {
     corpora::Piece piece = truth.piece;
-    quantise(piece, truth.hearing, {.weights = weights}, repertoire);
+    quantise(piece, truth.accented, {.weights = weights}, repertoire);
     std::vector<indexer::Beat> beats = indexer::beats_of(piece);
     std::array<double, 4> scores{rhythm_score(truth, piece), beat_score(truth.beats_s[0], beats)};
     const double beat_ratio = static_cast<double>(beats.size()) / static_cast<double>(truth.beats_s[0].size());
@@ -163,7 +163,7 @@ int main(int count, char** words) {
       DecoderWeights trial = best;
       for (std::size_t i = 0; i < direction.size(); ++i)
         trial.*weights_by_name[i].second *= std::exp(sign * direction[i]);
-      trial.habit = std::min(trial.habit, 0.9F);
+      trial.recency = std::min(trial.recency, 0.9F);
       const double score = evaluate(cases, trial, repertoire, false);
       if (score <= best_score) continue;
       std::tie(best, best_score) = std::pair(trial, score);

@@ -26,18 +26,18 @@ struct Found {
   std::size_t melody;
 };
 
-double share_above(const Found& found, const blast::Shelf& shelf, const StepWeights& weights) {
-  const std::vector<std::uint8_t> scores = shelf.scan_set().scan({found.profile, weights});
+double share_above(const Found& found, const blast::PreparedSet& prepared, const StepWeights& weights) {
+  const std::vector<std::uint8_t> scores = prepared.scan_set().scan({found.profile, weights});
   double notes = 0;
   for (std::size_t k = 0; k < scores.size(); ++k)
-    notes += scores[k] >= scores[found.melody] ? shelf.bank().entry(k).size : 0;
-  return notes / static_cast<double>(shelf.bank().notes());
+    notes += scores[k] >= scores[found.melody] ? prepared.melody_set().entry(k).size : 0;
+  return notes / static_cast<double>(prepared.melody_set().notes());
 }
 
-double loss_of(const std::vector<Found>& all, const blast::Shelf& shelf, const StepWeights& weights) {
+double loss_of(const std::vector<Found>& all, const blast::PreparedSet& prepared, const StepWeights& weights) {
   std::vector<double> shares(all.size());
   blast::parallel_chunks(all.size(), 1,
-                         [&](std::size_t k, std::size_t) { shares[k] = share_above(all[k], shelf, weights); });
+                         [&](std::size_t k, std::size_t) { shares[k] = share_above(all[k], prepared, weights); });
   double loss = 0;
   for (const double share : shares) loss += std::log1p(share / free_share) / static_cast<double>(all.size());
   return loss;
@@ -53,7 +53,7 @@ int main(int argc, char** argv) {
     fit::read_cases(blast::QueryKind::hum, source, words[k], std::stoul(words[1]), 1, cases);
 
   store::Snapshot snapshot(source);
-  const blast::Shelf& shelf = snapshot.whole();
+  const blast::PreparedSet& prepared = snapshot.whole();
   const blast::Reference reference(std::vector{snapshot.sample()});
   std::vector<Found> fitted;
   std::vector<Found> held_out;
@@ -65,25 +65,25 @@ int main(int argc, char** argv) {
     const std::filesystem::path file = snapshot.database().summary(hit.origin.piece)->source;
     if (hit.evalue > 10 || !one.relevant.contains(file.stem())) continue;
     std::size_t melody = 0;
-    while (shelf.bank().entry(melody).hash != hit.hash) ++melody;
+    while (prepared.melody_set().entry(melody).hash != hit.hash) ++melody;
     (one.held_out ? held_out : fitted).push_back({outcome.profile, melody});
   }
 
   StepWeights weights = StepWeights::of(fitted.at(0).profile.query.kind);
-  double least = loss_of(fitted, shelf, weights);
+  double least = loss_of(fitted, prepared, weights);
   for (const float stride : {0.0F, 0.6F, 0.3F, 0.3F, 0.15F}) {
     for (const auto field : fields) {
       for (const float step : {stride, -stride}) {
         for (StepWeights trial = weights;; weights = trial) {
           trial.*field += step;
-          const double loss = loss_of(fitted, shelf, trial);
+          const double loss = loss_of(fitted, prepared, trial);
           if (loss > least - 0.002) break;
           least = loss;
         }
       }
     }
     fmt::print("{} fitted: {:.3f}; {} held out: {:.3f};", fitted.size(), least, held_out.size(),
-               loss_of(held_out, shelf, weights));
+               loss_of(held_out, prepared, weights));
     for (const auto field : fields) fmt::print(" {:.2f}", weights.*field);
     fmt::print("\n");
   }

@@ -8,7 +8,7 @@
 #include <cmath>
 #include <map>
 
-#include "blast/curve.hpp"
+#include "blast/align/curve.hpp"
 #include "blast/search.hpp"
 #include "scripts/fit/cases.hpp"
 

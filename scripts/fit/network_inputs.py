@@ -1,4 +1,4 @@
-"""What the transcriber's two networks see. indexer/rhythm/evidence.cpp and indexer/notation/hints.cpp compute the same,
+"""What the transcriber's two networks see. indexer/transcribe/rhythm/evidence.cpp and indexer/transcribe/notation/hints.cpp compute the same,
 column by column."""
 
 import numpy as np

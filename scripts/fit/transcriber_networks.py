@@ -1,8 +1,8 @@
 #!/usr/bin/python3
 """Fits the transcriber's networks on $MUSICBLAST_DATA/piano/train.
 
-    transcriber_networks.py chords indexer/rhythm/resources/chord_network.bin
-    transcriber_networks.py notes indexer/notation/resources/note_network.bin
+    transcriber_networks.py chords indexer/transcribe/rhythm/resources/chord_network.bin
+    transcriber_networks.py notes indexer/transcribe/notation/resources/note_network.bin
 
 The weights derive from (n)ASAP (Foscarin et al. 2020; Peter et al. 2023), whose terms are CC BY-NC-SA 4.0.
 Needs python3-torch and python3-mido; OpenBLAS makes it ten times as fast.
@@ -25,7 +25,7 @@ Example = tuple[np.ndarray, np.ndarray]
 
 # Which level of a metre is written as the beat is largely the composer's choice, and a network that must name note
 # values learns those choices by heart. So the first four heads do not depend on it: a step's ratio to the one before,
-# and the period in seconds and the kind of the highest level that starts at a chord. indexer/rhythm/evidence.hpp has
+# and the period in seconds and the kind of the highest level that starts at a chord. indexer/transcribe/rhythm/evidence.hpp has
 # the same classes.
 RATIOS = np.log([1, 1 / 2, 2, 1 / 3, 3, 2 / 3, 3 / 2, 1 / 4, 4, 3 / 4, 4 / 3, 1 / 6, 6, 1 / 8, 8])
 DIVISIONS = (1, 2, 3, 4, 6, 8, 9, 12, 16, 18, 24)

@@ -2,14 +2,14 @@
 
 #include <random>
 
-#include "blast/align.hpp"
-#include "blast/background.hpp"
-#include "blast/curve.hpp"
-#include "blast/extend.hpp"
-#include "blast/postings.hpp"
-#include "blast/sample.hpp"
-#include "blast/scan.hpp"
-#include "blast/statistics.hpp"
+#include "blast/align/align.hpp"
+#include "blast/align/curve.hpp"
+#include "blast/align/extend.hpp"
+#include "blast/align/scan.hpp"
+#include "blast/seed/postings.hpp"
+#include "blast/significance/background.hpp"
+#include "blast/significance/sample.hpp"
+#include "blast/significance/statistics.hpp"
 #include "tests/blast/queries.hpp"
 #include "tests/catch.hpp"
 #include "tests/each_cpu.hpp"
@@ -20,15 +20,16 @@ using musicblast::tests::query_of;
 
 namespace {
 
-Bank chance_bank(std::size_t count) {
-  Bank bank;
-  for (std::size_t k = 0; k < count; ++k) bank.add(chance_melody(k, 1 + k * 7 % 90), {static_cast<std::int64_t>(k)});
-  return bank;
+MelodySet chance_set(std::size_t count) {
+  MelodySet melody_set;
+  for (std::size_t k = 0; k < count; ++k)
+    melody_set.add(chance_melody(k, 1 + k * 7 % 90), {static_cast<std::int64_t>(k)});
+  return melody_set;
 }
 
-std::vector<MelodyView> views_of(const Bank& bank) {
-  std::vector<MelodyView> views(bank.size());
-  for (std::size_t k = 0; k < bank.size(); ++k) views[k] = bank[k];
+std::vector<MelodyView> views_of(const MelodySet& melody_set) {
+  std::vector<MelodyView> views(melody_set.size());
+  for (std::size_t k = 0; k < melody_set.size(); ++k) views[k] = melody_set[k];
   return views;
 }
 
@@ -109,23 +110,24 @@ TEST_CASE("X-drop extension with an unbounded X is plain dynamic programming") {
 }
 
 TEST_CASE("the vector scan equals its twin") {
-  const Bank bank = chance_bank(150);
-  const ScanSet set(bank);
+  const MelodySet melody_set = chance_set(150);
+  const ScanSet set(melody_set);
   for_each_cpu([&] {
     for (const auto& [kind, notes] : {std::pair(QueryKind::fragment, 12), {QueryKind::tap, 3}, {QueryKind::tune, 85}}) {
       const StepProfile profile(profile_of(query_of(chance_melody(12, notes), kind)));
       const std::vector<std::uint8_t> scores = set.scan(profile);
-      for (std::size_t k = 0; k < bank.size(); ++k) REQUIRE(scores[k] == scan_scalar(profile, steps(bank[k])));
+      for (std::size_t k = 0; k < melody_set.size(); ++k)
+        REQUIRE(scores[k] == scan_scalar(profile, steps(melody_set[k])));
       CHECK(scores[12] == *std::max_element(scores.begin(), scores.end()));
     }
   });
 }
 
 TEST_CASE("the scan finds a match across the cut of a long melody") {
-  Bank bank;
-  bank.add(chance_melody(5, 6000), {});
-  const StepProfile profile(profile_of(query_of(bank[0].subspan(2040, 16), QueryKind::fragment)));
-  CHECK(ScanSet(bank).scan(profile)[0] == scan_scalar(profile, steps(bank[0])));
+  MelodySet melody_set;
+  melody_set.add(chance_melody(5, 6000), {});
+  const StepProfile profile(profile_of(query_of(melody_set[0].subspan(2040, 16), QueryKind::fragment)));
+  CHECK(ScanSet(melody_set).scan(profile)[0] == scan_scalar(profile, steps(melody_set[0])));
 }
 
 TEST_CASE("the ungapped filter equals its twin") {
@@ -142,13 +144,13 @@ TEST_CASE("the ungapped filter equals its twin") {
 }
 
 TEST_CASE("the vector aligner and curve equal their twins") {
-  const Bank bank = chance_bank(70);
-  const std::vector<MelodyView> views = views_of(bank);
-  Profile tabled = profile_of(query_of(bank[12].subspan(9, 14), QueryKind::tune));
+  const MelodySet melody_set = chance_set(70);
+  const std::vector<MelodyView> views = views_of(melody_set);
+  Profile tabled = profile_of(query_of(melody_set[12].subspan(9, 14), QueryKind::tune));
   for (Profile::Table& table : tabled.tables = std::vector<Profile::Table>(14)) {
     for (std::size_t k = 0; k < table.size(); ++k) table[k] = static_cast<float>(k * 5 % 12) / 4;
   }
-  const Profile hum = profile_of(query_of(bank[12].subspan(9, 14), QueryKind::hum));
+  const Profile hum = profile_of(query_of(melody_set[12].subspan(9, 14), QueryKind::hum));
   for_each_cpu([&] {
     for (const Profile& profile : {hum, tabled}) {
       const std::vector<Alignment> found = align(profile, views);
@@ -182,15 +184,15 @@ TEST_CASE("an alignment follows a drifting singer through a split and a merge") 
 }
 
 TEST_CASE("the sample does not depend on order") {
-  const Bank bank = chance_bank(3000);
+  const MelodySet melody_set = chance_set(3000);
   Sample forwards;
   Sample backwards;
-  for (std::size_t k = 0; k < bank.size(); ++k) {
-    forwards.offer(bank[k]);
-    backwards.offer(bank[bank.size() - 1 - k]);
+  for (std::size_t k = 0; k < melody_set.size(); ++k) {
+    forwards.offer(melody_set[k]);
+    backwards.offer(melody_set[melody_set.size() - 1 - k]);
   }
-  const Bank first = forwards.melodies();
-  const Bank second = backwards.melodies();
+  const MelodySet first = forwards.melodies();
+  const MelodySet second = backwards.melodies();
   REQUIRE(first.size() == Sample::capacity);
   for (std::size_t k = 0; k < first.size(); ++k) REQUIRE(first.entry(k).hash == second.entry(k).hash);
 }

@@ -2,7 +2,7 @@
 #include <random>
 
 #include "blast/repeats/cluster.hpp"
-#include "blast/repeats/words.hpp"
+#include "blast/seed/repeated_words.hpp"
 #include "tests/catch.hpp"
 
 namespace musicblast::blast::repeats {

@@ -6,7 +6,7 @@
 #include "corpora/read.hpp"
 #include "indexer/segment/level_changes.hpp"
 #include "indexer/segment/phrases.hpp"
-#include "indexer/tempo/tempo_curve.hpp"
+#include "indexer/transcribe/tempo/tempo_curve.hpp"
 #include "indexer/voices/lines.hpp"
 #include "indexer/voices/voices.hpp"
 #include "tests/catch.hpp"

@@ -1,4 +1,4 @@
-#include "indexer/transcribe.hpp"
+#include "indexer/transcribe/transcribe.hpp"
 
 #include <cmath>
 #include <random>
@@ -8,9 +8,9 @@
 #include "corpora/spelling.hpp"
 #include "corpora/starter.hpp"
 #include "corpora/write.hpp"
-#include "indexer/notation/ornaments.hpp"
 #include "indexer/patterns/learn.hpp"
-#include "indexer/rhythm/grouping.hpp"
+#include "indexer/transcribe/notation/ornaments.hpp"
+#include "indexer/transcribe/rhythm/grouping.hpp"
 #include "query/compare/mv2h.hpp"
 #include "query/compare/warp.hpp"
 #include "tests/catch.hpp"
@@ -86,8 +86,7 @@ TEST_CASE("Beats go in threes where the bass comes on every third") {
   const auto odds = [](const std::string& bars, int times) {
     const Piece piece = played(read_abc_fragment("L:1/4\n" + repeated(bars, times)));
     const std::vector<Chord> chords = chords_of(piece.notes);
-    return odds_of_threes(piece.notes, chords,
-                          std::vector<Placed>(chords.size(), {.step = beat_ticks, .beat_s = 0.5F}));
+    return odds_of_threes(piece.notes, chords, std::vector<Placed>(chords.size(), {.ioi = beat_ticks, .beat_s = 0.5F}));
   };
   CHECK(odds("C,[EG][EG] G,,[DF][DF] ", 12) > 1);
   CHECK(odds("C,[EG][EG][EG] G,,[DF][DF][DF] ", 9) < -1);
@@ -166,7 +165,8 @@ TEST_CASE("A passage of the library fixes the rhythm, in any key and through a w
   CHECK(positions(result.piece) == positions(score));
   CHECK(result.piece.bars[1].metre == Metre{6, 8});
   CHECK(result.reasons.at(4).origin == "Greensleeves");
-  CHECK(transcribe(played(starter("Yankee Doodle")), {}, repertoire).reasons.at(2).rule != BarReason::Rule::passage);
+  CHECK(transcribe(played(starter("Yankee Doodle")), {}, repertoire).reasons.at(2).rule !=
+        BarReason::Rule::known_piece);
 }
 
 TEST_CASE("A trill becomes a sign") {
@@ -259,7 +259,7 @@ TEST_CASE("Learning counts bars and what follows them, and keeps decisions") {
   const Pattern& quarters = *find("[2/4] 1 1");
   CHECK(quarters.count == 10);
   CHECK(quarters.pieces == 2);
-  CHECK(quarters.followers == std::vector<Pattern::Follower>{{find("[2/4] 1/2 1/2 1/2 1/4 1/4")->id, 10}});
+  CHECK(quarters.successors == std::vector<Pattern::Successor>{{find("[2/4] 1/2 1/2 1/2 1/4 1/4")->id, 10}});
   CHECK(find("[2/4] C5:1/2 C#5:1/2 Eb5:1/2 F5:1/4 G5:1/4")->status == Pattern::Status::accepted);
   CHECK(find("[2/4] C5:1/2 C#5:1/2 C#5:1/2 Eb5:1/4 F5:1/4")->status == Pattern::Status::pending);
 

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <random>
 
-#include "blast/background.hpp"
+#include "blast/significance/background.hpp"
 #include "corpora/read.hpp"
 #include "corpora/starter.hpp"
 #include "indexer/prepare.hpp"

@@ -1,0 +1,280 @@
+// The recurrence of blast/align/align.hpp, written once for vectors and for scalars.
+#if defined(MUSICBLAST_ALIGN_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef MUSICBLAST_ALIGN_INL
+#undef MUSICBLAST_ALIGN_INL
+#else
+#define MUSICBLAST_ALIGN_INL
+#endif
+
+#include <bit>
+
+#include "blast/align/align.hpp"
+#include "blast/align/lanes-inl.hpp"
+#include "blast/align/window.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace musicblast::blast::HWY_NAMESPACE {
+
+/// Fills the table a note at a time, keeping the last four columns. `Tabled` is for profiles that have tables.
+template <class L, bool Tabled>
+class Sweep {
+ public:
+  explicit Sweep(const Profile& profile)
+      : profile_(profile),
+        scores_(profile.scores),
+        height_(profile.rows.size() + depth),
+        cells_(ring * height_ * sizeof(Cell) / sizeof(CacheLine) + 1) {}
+
+  /// `moves` gets each cell's best move as events * 4 + notes; only for one lane.
+  void run(std::span<const Window> windows, Alignment* results, std::vector<std::uint8_t>* moves) {
+    const V zero = L::set(0);
+    const Cell unreached = {L::set(Window::barred), zero, zero, zero, zero};
+    for (std::size_t k = 0; k < ring * height_; ++k) cells()[k] = unreached;
+    best_ = {unreached, zero, zero};
+    notes_ = {{zero, zero, zero}, {zero, zero, zero}, {zero, zero, zero}, {zero, zero, zero}, zero, zero, zero};
+    moves_ = moves;
+    only_start_ = windows[0].only_start_event;
+
+    std::size_t columns = 0;
+    for (const Window& window : windows) columns = std::max(columns, window.size());
+    for (std::size_t first = 0; first < columns; first += chunk) {
+      const std::size_t count = std::min(chunk, columns - first);
+      transpose(windows, first, count);
+      for (std::size_t j = 0; j < count; ++j) {
+        advance(j);
+        fill_column(first + j);
+      }
+    }
+    report(windows, results);
+  }
+
+ private:
+  using V = typename L::V;
+  static constexpr std::size_t depth = Profile::longest_block;
+  static constexpr std::size_t ring = depth + 1;
+  static constexpr std::size_t chunk = 32;
+
+  struct Cell {
+    V score;
+    V key;
+    V tempo;        ///< log2 seconds of the query for a median note
+    V uncertainty;  ///< 1 at the start, halving with each note
+    V origin;       ///< the bits of its first event << 16 | its first column's lowest 16
+  };
+
+  /// The last one, two and three notes, each taken as a single note.
+  struct Notes {
+    V pitch[depth];
+    V length[depth];  ///< log2
+    V span[depth];    ///< the length as performers give it
+    V gain[depth];
+    V previous_pitch;
+    V raw_pitch;
+    V prior;
+  };
+
+  /// The best way into a cell so far, with the deviations by which its key and tempo will move.
+  struct Choice {
+    Cell from;
+    V off_key;
+    V off_tempo;
+    int move;
+  };
+
+  struct Best {
+    Cell cell;
+    V row;  ///< as bits
+    V column;
+  };
+
+  struct alignas(64) CacheLine {
+    std::byte bytes[64];
+  };
+
+  Cell* cells() { return reinterpret_cast<Cell*>(cells_.data()); }
+  static HWY_INLINE V bits(std::size_t value) {
+    return L::set(std::bit_cast<float>(static_cast<std::uint32_t>(value)));
+  }
+  static HWY_INLINE V clamp(V value, float reach) { return L::min(L::max(value, L::set(-reach)), L::set(reach)); }
+
+  static HWY_INLINE V cost(const Penalty& penalty, V deviation) {
+    return L::min(L::set(penalty.core) * deviation * deviation,
+                  L::set(penalty.floor) + L::set(penalty.tail) * L::abs(deviation));
+  }
+
+  HWY_INLINE V pitch_cost(const Profile::Block& block, V deviation) const {
+    if constexpr (Tabled) {
+      const V index = clamp(deviation, Profile::table_reach) + L::set(Profile::table_reach + 0.5F);
+      return L::set(block.pitch_weight) * L::look_up(profile_.tables[block.main].data(), index);
+    }
+    return L::set(block.pitch_weight) * cost(scores_.pitch, deviation);
+  }
+
+  HWY_INLINE V rhythm_cost(const Profile::Block& block, const Cell& from, V deviation) const {
+    const float doubt = block.span_weight * start_doubt_;
+    return (L::set(block.span_weight) - L::set(doubt) * from.uncertainty) * cost(scores_.rhythm, deviation);
+  }
+
+  /// log2(2^a + 2^b), to within 0.03.
+  static HWY_INLINE V log_sum(V a, V b) {
+    const V near = L::max(L::set(1) - L::abs(a - b) * L::set(0.125F), L::set(0));
+    return L::max(a, b) + near * near * (near * near);
+  }
+
+  void transpose(std::span<const Window> windows, std::size_t first, std::size_t count) {
+    for (std::size_t lane = 0; lane < L::count; ++lane) {
+      const std::size_t size = lane < windows.size() ? windows[lane].size() : 0;
+      for (std::size_t j = 0; j < count; ++j) {
+        const bool within = first + j < size;
+        const Tone tone = within ? windows[lane].tone(windows[lane].first + first + j) : Tone();
+        pitches_[j][lane] = static_cast<float>(tone.pitch());
+        lengths_[j][lane] = tone.log2_length();
+        priors_[j][lane] = within ? windows[lane].prior(windows[lane].first + first + j) : Window::barred;
+        phrases_[j][lane] = !within ? -1.0F : tone.starts_phrase() ? 1.0F : 0.0F;
+      }
+    }
+  }
+
+  HWY_INLINE void advance(std::size_t j) {
+    Notes& n = notes_;
+    const V raw_pitch = L::load(pitches_[j]);
+    const V pitch = profile_.query.contour ? n.pitch[0] + clamp(raw_pitch - n.raw_pitch, 1) : raw_pitch;
+    const V length = L::load(lengths_[j]);
+    const V turn = L::set(scores_.merge_pitch) * L::min(L::abs(pitch - n.pitch[0]), L::set(1));
+    n.previous_pitch = n.pitch[0];
+    for (std::size_t size = depth - 1; size > 0; --size) {
+      n.pitch[size] = L::pick(length > n.length[size - 1], pitch, n.pitch[size - 1]);
+      n.length[size] = log_sum(n.length[size - 1], length);
+      n.gain[size] = n.gain[size - 1] - turn - L::set(size == 1 ? scores_.merge : scores_.merge_again);
+    }
+    n.pitch[0] = pitch;
+    n.length[0] = length;
+    for (std::size_t size = 0; size < depth; ++size) n.span[size] = n.length[size] * L::set(scores_.length_power);
+    n.raw_pitch = raw_pitch;
+    n.prior = L::load(priors_[j]);
+    phrase_ = L::load(phrases_[j]);
+  }
+
+  static HWY_INLINE void offer(Choice& choice, int move, V score, const Cell& from, V off_key, V off_tempo) {
+    const auto better = score > choice.from.score;
+    choice.from = {L::max(score, choice.from.score), L::pick(better, from.key, choice.from.key),
+                   L::pick(better, from.tempo, choice.from.tempo),
+                   L::pick(better, from.uncertainty, choice.from.uncertainty),
+                   L::pick(better, from.origin, choice.from.origin)};
+    choice.off_key = L::pick(better, off_key, choice.off_key);
+    choice.off_tempo = L::pick(better, off_tempo, choice.off_tempo);
+    if constexpr (std::is_same_v<L, Scalar>) choice.move = better ? move : choice.move;
+  }
+
+  template <int Events, int Count>
+  HWY_INLINE void match(Choice& choice, const Profile::Row& row, const Cell& from, V extra) const {
+    const Profile::Block& block = row.blocks[Events - 1];
+    const V off_key = L::set(block.pitch) - notes_.pitch[Count - 1] - from.key;
+    const V off_tempo = L::set(block.span) - notes_.span[Count - 1] - from.tempo;
+    const V earned = extra + L::set(block.gain) - pitch_cost(block, off_key) - rhythm_cost(block, from, off_tempo);
+    offer(choice, Events * 4 + Count, from.score + earned, from, off_key, off_tempo);
+  }
+
+  /// Two events for two notes, with the onset between them anywhere.
+  HWY_INLINE void reshape(Choice& choice, const Profile::Row& before, const Profile::Row& row, const Cell& from) const {
+    const Profile::Block& first = before.blocks[0];
+    const Profile::Block& second = row.blocks[0];
+    const V off_key = L::set(second.pitch) - notes_.pitch[0] - from.key;
+    const V off_tempo = L::set(row.blocks[1].span) - notes_.span[1] - from.tempo;
+    const V earned = L::set(first.gain + second.gain - scores_.reshape) - pitch_cost(second, off_key) -
+                     pitch_cost(first, L::set(first.pitch) - notes_.previous_pitch - from.key) -
+                     rhythm_cost(second, from, off_tempo);
+    offer(choice, 2 * 4 + 2, from.score + earned, from, off_key, off_tempo);
+  }
+
+  HWY_INLINE Choice start(std::size_t i, std::size_t j) const {
+    const Profile::Row& row = profile_.rows[i];
+    const V zero = L::set(0);
+    const V key = L::set(row.blocks[0].pitch) - notes_.pitch[0];
+    V score = notes_.prior + L::set(only_start_ < 0 || only_start_ == static_cast<int>(i) ? row.start : Window::barred);
+    if (profile_.query.exact_pitch) score = score + L::set(row.pitch_bonus) - pitch_cost(row.blocks[0], key);
+    const V tempo = L::set(row.blocks[0].span) - notes_.span[0];
+    return {{score, profile_.query.exact_pitch ? zero : key, tempo, L::set(2), bits(i << 16 | (j & 0xFFFF))},
+            zero,
+            zero,
+            1 * 4 + 1};
+  }
+
+  static HWY_INLINE V follow(const Drift& drift, V value, V deviation, V uncertainty, float weight) {
+    const V gain = (L::set(drift.gain) + L::set(drift.start_gain) * uncertainty) * L::set(weight < 1 ? weight : 1);
+    return value + gain * clamp(deviation, drift.reach);
+  }
+
+  HWY_INLINE void fill_column(std::size_t j) {
+    Cell* column[ring];  // this note's, then those before; row 0 is at [0], with unreached cells above it
+    for (std::size_t back = 0; back < ring; ++back) column[back] = cells() + (j + ring - back) % ring * height_ + depth;
+    const V zero = L::set(0);
+    const V past_end = L::min(phrase_, zero) * L::set(-Window::barred);
+    for (std::ptrdiff_t i = 0; i < std::ssize(profile_.rows); ++i) {
+      const Profile::Row& row = profile_.rows[i];
+      Choice choice = start(i, j);
+      const V phrase = L::set(row.phrase) * phrase_;
+      match<1, 1>(choice, row, column[1][i - 1], phrase);
+      match<2, 1>(choice, row, column[1][i - 2], zero);
+      match<3, 1>(choice, row, column[1][i - 3], zero);
+      match<1, 2>(choice, row, column[2][i - 1], notes_.gain[1]);
+      match<1, 3>(choice, row, column[3][i - 1], notes_.gain[2]);
+      if (i > 0) reshape(choice, profile_.rows[i - 1], row, column[2][i - 2]);
+      offer(choice, 1, column[1][i].score - L::set(row.omit), column[1][i], zero, zero);
+
+      // The move from the cell above comes last, so that the rest of this cell need not wait for that one.
+      const Cell& from = choice.from;
+      const Profile::Block& own = row.blocks[0];
+      choice.from = {from.score + past_end,
+                     follow(scores_.key, from.key, choice.off_key, from.uncertainty, own.pitch_weight),
+                     follow(scores_.tempo, from.tempo, choice.off_tempo, from.uncertainty, own.span_weight),
+                     from.uncertainty * L::set(0.5F) + L::set(1e-9F), from.origin};  // never a subnormal, which is slow
+      offer(choice, 4, column[0][i - 1].score - L::set(row.insert), column[0][i - 1], zero, zero);
+      column[0][i] = from;
+
+      const auto better = from.score > best_.cell.score;
+      best_.cell.score = L::max(from.score, best_.cell.score);
+      best_.cell.key = L::pick(better, from.key, best_.cell.key);
+      best_.cell.origin = L::pick(better, from.origin, best_.cell.origin);
+      best_.row = L::pick(better, bits(i), best_.row);
+      best_.column = L::pick(better, bits(j), best_.column);
+      if constexpr (std::is_same_v<L, Scalar>) {
+        if (moves_ != nullptr) moves_->push_back(static_cast<std::uint8_t>(choice.move));
+      }
+    }
+  }
+
+  void report(std::span<const Window> windows, Alignment* results) const {
+    float score[L::count], key[L::count], origin[L::count], row[L::count], column[L::count];
+    L::store(best_.cell.score, score);
+    L::store(best_.cell.key, key);
+    L::store(best_.cell.origin, origin);
+    L::store(best_.row, row);
+    L::store(best_.column, column);
+    for (std::size_t lane = 0; lane < windows.size(); ++lane) {
+      const auto from = std::bit_cast<std::uint32_t>(origin[lane]);
+      const auto last = std::bit_cast<std::uint32_t>(column[lane]);
+      const auto offset = static_cast<std::uint32_t>(windows[lane].first);
+      results[lane] = {
+          score[lane],   from >> 16, std::bit_cast<std::uint32_t>(row[lane]), offset + last - ((last - from) & 0xFFFF),
+          offset + last, key[lane]};
+    }
+  }
+
+  const Profile& profile_;
+  const Scores scores_;
+  const float start_doubt_ = scores_.start_doubt / (1 + scores_.start_doubt);
+  const std::size_t height_;
+  std::vector<CacheLine> cells_;
+  std::vector<std::uint8_t>* moves_ = nullptr;
+  int only_start_ = -1;
+  Notes notes_;
+  V phrase_;  ///< 1 where the note starts a phrase; -1 past the lane's last note
+  Best best_;
+  float pitches_[chunk][L::count], lengths_[chunk][L::count], priors_[chunk][L::count], phrases_[chunk][L::count];
+};
+
+}  // namespace musicblast::blast::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,118 @@
+#include "blast/align/learn.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace musicblast::blast {
+namespace {
+
+// Chosen on tune families (MTC-ANN), on which the result is flat around these values.
+constexpr float pseudocount = 6;         ///< the query counts as so many examples
+constexpr float chance_spread = 3;       ///< semitones, on average, between two unrelated melodies
+constexpr float gap_odds = 0.08F;        ///< how often a variant has a gap at a given place
+constexpr float usual_variance = 0.15F;  ///< of a variant's log2 lengths
+constexpr float steadiness_power = 0.3F;
+
+/// What the examples hold at one event.
+struct Column {
+  Profile::Table deviations{};
+  float pitches = 0;
+  float spans = 0;
+  float span_sum = 0;
+  float span_squares = 0;
+  float inserted = 0;
+  float omitted = 0;
+};
+
+float median(std::vector<float> values) {
+  std::nth_element(values.begin(), values.begin() + std::ssize(values) / 2, values.end());
+  return values[values.size() / 2];
+}
+
+void count(const Profile& own, const Example& example, std::vector<Column>& columns) {
+  const auto tone = [&](std::size_t note) { return example.melody[note % example.melody.size()]; };
+  const auto off_key = [&](std::size_t event, std::size_t note) {
+    return own.rows[event].blocks[0].pitch - static_cast<float>(tone(note).pitch());
+  };
+  const auto off_tempo = [&](const Link& link) {
+    return own.rows[link.event].blocks[0].span - own.scores.length_power * tone(link.note).log2_length();
+  };
+  std::vector<float> keys;
+  std::vector<float> tempi;
+  for (const Link& link : example.links) {
+    if (link.events != 1 || link.notes != 1) continue;
+    keys.push_back(off_key(link.event, link.note));
+    tempi.push_back(off_tempo(link));
+  }
+  if (keys.empty()) return;
+  const float key = own.query.exact_pitch ? 0 : median(keys);
+  const float tempo = median(tempi);
+
+  for (const Link& link : example.links) {
+    if (link.notes == 0) columns[link.event].inserted += 1;
+    if (link.events == 0) columns[link.event - 1].omitted += 1;
+    if (link.notes == 0 || link.events == 0) continue;
+    std::size_t longest = link.note;
+    for (std::size_t note = link.note; note < link.note + link.notes; ++note)
+      longest = tone(note).span > tone(longest).span ? note : longest;
+    const std::size_t event = own.rows[link.event + link.events - 1].blocks[link.events - 1].main;
+    Column& column = columns[event];
+    column.deviations[std::clamp<long>(std::lround(off_key(event, longest) - key), -Profile::table_reach,
+                                       Profile::table_reach) +
+                      Profile::table_reach] += 1;
+    column.pitches += 1;
+    if (link.events == 1 && link.notes == 1) {
+      const float off = std::clamp(off_tempo(link) - tempo, -1.0F, 1.0F);
+      column.spans += 1;
+      column.span_sum += off;
+      column.span_squares += off * off;
+    }
+  }
+}
+
+/// The query's own penalties, less the log of how much likelier the examples make each deviation.
+Profile::Table penalties(const Profile& own, const Column& column, float weight) {
+  Profile::Table table;
+  Profile::Table prior;
+  float sum = 0;
+  for (std::size_t k = 0; k < table.size(); ++k) {
+    const float deviation = static_cast<float>(k) - Profile::table_reach;
+    table[k] = own.scores.pitch(deviation);
+    sum += prior[k] = std::exp(-weight * table[k] - std::abs(deviation) / chance_spread);
+  }
+  for (std::size_t k = 0; k < table.size() && weight > 0 && !own.query.contour; ++k) {
+    const float odds = (column.deviations[k] * sum / prior[k] + pseudocount) / (column.pitches + pseudocount);
+    table[k] -= std::log(odds) / weight;
+  }
+  return table;
+}
+
+}  // namespace
+
+Profile learn(const Profile& own, std::span<const Example> examples) {
+  std::vector<Column> columns(own.rows.size());
+  for (const Example& example : examples) count(own, example, columns);
+
+  Profile learnt = own;
+  const auto total = static_cast<float>(examples.size());
+  const auto eased = [&](float cost, float seen) {
+    return std::max(cost - std::log((seen / gap_odds + pseudocount) / (total + pseudocount)), 0.2F);
+  };
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    const Column& column = columns[i];
+    Profile::Row& row = learnt.rows[i];
+    Profile::Block& block = row.blocks[0];
+    learnt.tables.push_back(penalties(own, column, block.pitch_weight));
+    const float shift = column.span_sum / (column.spans + pseudocount);
+    const float variance =
+        (column.span_squares - shift * column.span_sum + pseudocount * usual_variance) / (column.spans + pseudocount);
+    block.span -= shift;
+    block.span_weight *= std::pow(usual_variance / variance, steadiness_power);
+    row.insert = eased(row.insert, column.inserted);
+    row.omit = eased(row.omit, column.omitted);
+  }
+  learnt.join_blocks();
+  return learnt;
+}
+
+}  // namespace musicblast::blast

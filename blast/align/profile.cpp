@@ -1,0 +1,181 @@
+#include "blast/align/profile.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "blast/significance/background.hpp"
+
+namespace musicblast::blast {
+namespace {
+
+constexpr float impossible = -1e6F;
+constexpr float most_surprise = 4;  ///< nats; a rarer step is more often a slip than a sign
+
+float median_span_s(const Query& query) {
+  std::vector<float> spans;
+  for (std::size_t i = 0; i < query.events.size(); ++i) spans.push_back(query.span_s(i));
+  std::nth_element(spans.begin(), spans.begin() + std::ssize(spans) / 2, spans.end());
+  return spans[spans.size() / 2];
+}
+
+/// The share of the event's span that is silent.
+float rest_share(const Query& query, std::size_t event) {
+  return query.pitched() ? std::clamp(1 - query.events[event].duration_s / query.span_s(event), 0.0F, 1.0F) : 0;
+}
+
+int sign(float interval) { return interval > 0.5F ? 1 : interval < -0.5F ? -1 : 0; }
+
+/// Small enough that two can be added.
+std::int8_t to_byte(float value) { return static_cast<std::int8_t>(std::lround(std::clamp(value, -63.0F, 63.0F))); }
+
+}  // namespace
+
+Profile::Profile(Query source, const Scores& model)
+    : query(std::move(source)), scores(model), rows(query.events.size()) {
+  if (query.exact_pitch) scores.key = {};
+  if (query.contour) scores.key = {1, 0, 2};  // so each deviation is that of one step's direction
+  const std::vector<Event>& events = query.events;
+  const float median_s = median_span_s(query);
+  std::array<int, 2> intervals = {leap_class, leap_class};
+  std::array<int, 2> ratios = {no_ratio_class, no_ratio_class};
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    Row& row = rows[i];
+    Block& own = row.blocks[0];
+    const float interval = i == 0 ? 0 : events[i].pitch - events[i - 1].pitch;
+    own.main = static_cast<int>(i);
+    own.pitch =
+        query.contour && i > 0 ? rows[i - 1].blocks[0].pitch + static_cast<float>(sign(interval)) : events[i].pitch;
+    own.span = std::log2(query.span_s(i));
+
+    if (query.pitched() && !events[i].any_pitch) {
+      const float held =
+          query.timed ? std::clamp(std::min(events[i].duration_s, query.span_s(i)) / median_s, 0.05F, 3.0F) : 1;
+      own.pitch_weight =
+          std::pow(held, scores.pitch_trust) / (1 + scores.leap_doubt * std::min(std::abs(interval), 12.0F));
+      const int next = i == 0 ? leap_class : interval_class(static_cast<int>(std::lround(interval)));
+      const float surprise =
+          query.contour ? 1 : std::min(interval_surprise(intervals[0], intervals[1], next), most_surprise);
+      row.pitch_bonus = own.pitch_weight * (scores.pitch_bonus + scores.pitch_surprise * surprise);
+      intervals = {intervals[1], next};
+    }
+    if (query.timed) {
+      const float length = std::clamp(query.span_s(i) / median_s, 0.1F, 2.0F);
+      own.span_weight = std::pow(length, scores.rhythm_trust) * std::exp(-scores.rest_doubt * rest_share(query, i));
+      if (i + 1 == rows.size()) own.span_weight *= scores.last_trust;
+      const int next = i == 0 ? no_ratio_class : ratio_class(own.span - rows[i - 1].blocks[0].span);
+      const float surprise = std::min(ratio_surprise(ratios[0], ratios[1], next), most_surprise);
+      row.rhythm_bonus = own.span_weight * (scores.rhythm_bonus + scores.rhythm_surprise * surprise);
+      ratios = {ratios[1], next};
+    }
+    own.gain = row.pitch_bonus + row.rhythm_bonus;
+    row.start = query.pitched() && events[i].any_pitch ? impossible : 0;
+    row.insert = scores.insert * (query.pitched() ? std::max(own.pitch_weight, 0.2F) : 1);
+    row.omit = scores.omit;
+    row.phrase = events[i].starts_phrase ? scores.phrase_bonus : 0;
+  }
+  join_blocks();
+}
+
+void Profile::join_blocks() {
+  for (int last = 0; last < std::ssize(rows); ++last) {
+    for (int size = 2; size <= longest_block; ++size) {
+      Block& block = rows[last].blocks[size - 1];
+      block = {.gain = impossible};
+      if (size > last + 1) continue;
+      const auto own = [&](int row) -> const Block& { return rows[row].blocks[0]; };
+      const int first = last - size + 1;
+      block.main = first;
+      for (int k = first; k <= last; ++k)
+        block.main = own(k).pitch_weight > own(block.main).pitch_weight ? k : block.main;
+
+      // Events near the weightiest one are averaged with it; the others are ornaments, and pay for their distance.
+      float pitch_sum = 0;
+      float span_s = 0;
+      block.gain = -scores.split - (size > 2 ? scores.split_again : 0);
+      for (int k = first; k <= last; ++k) {
+        const float apart = own(k).pitch - own(block.main).pitch;
+        if (std::abs(apart) < 0.9F) {
+          pitch_sum += own(k).pitch_weight * apart;
+          block.pitch_weight += own(k).pitch_weight;
+        }
+        block.gain += own(k).gain - scores.split_pitch * own(k).pitch_weight * scores.pitch(apart);
+        if (k < last) block.gain -= scores.split_rest * rest_share(query, k);
+        span_s += std::exp2(own(k).span);
+      }
+      block.pitch = own(block.main).pitch + pitch_sum / std::max(block.pitch_weight, 1e-3F);
+      block.span = std::log2(span_s);
+      block.span_weight = own(last).span_weight;
+    }
+  }
+}
+
+float Profile::pitch_penalty(std::size_t row, float deviation) const {
+  if (tables.empty()) return scores.pitch(deviation);
+  return tables[row][std::clamp<long>(std::lround(deviation), -table_reach, table_reach) + table_reach];
+}
+
+Profile profile_of(MelodyView stretch) {
+  Query query{.kind = QueryKind::tune};
+  float time = 0;
+  for (const Tone tone : stretch) {
+    query.events.push_back({static_cast<float>(tone.pitch()), time, tone.length(), false, tone.starts_phrase()});
+    time += tone.length();
+  }
+  return {std::move(query), fitted_scores(QueryKind::tune)};
+}
+
+// Fitted by scripts/fit/fit_scan.cpp.
+StepWeights StepWeights::of(QueryKind kind) {
+  if (kind == QueryKind::hum) return {1.35F, 0.4F, 1.9F, 1.6F, 0.7F, 1, 0.75F, 0.3F, 3, 0, -1.8F, -3};
+  if (kind == QueryKind::tap) return {.rhythm_lift = -0.6F, .merge = -0.6F, .slip = -3.3F};
+  return {};
+}
+
+StepProfile::StepProfile(const Profile& profile, const StepWeights& weights) : rows(profile.rows.size() - 1) {
+  const Scores& scores = profile.scores;
+  const auto own = [&](std::size_t row) -> const Profile::Block& { return profile.rows[row].blocks[0]; };
+
+  float perfect = 0;
+  for (const Profile::Row& row : profile.rows) perfect += row.blocks[0].gain;
+  units_per_nat = std::clamp(250 / std::max(perfect, 1.0F), 2.0F, 6.0F);
+
+  const auto intervals = [&](std::size_t from, std::size_t to, float extra) {
+    const float interval = own(to).pitch - own(from).pitch;
+    const float weight = std::min(own(from).pitch_weight, own(to).pitch_weight);
+    Table table;
+    for (int c = 0; c < step_classes; ++c) {
+      const auto semitones = static_cast<float>(c - unison_class);
+      float deviation = c == leap_class ? std::max(8 - std::abs(interval), 0.0F) : interval - semitones;
+      if (profile.query.contour)
+        deviation =
+            static_cast<float>(c == leap_class ? 1 - std::abs(sign(interval)) : sign(interval) - sign(semitones));
+      const float bonus = weight > 0 ? weights.pitch_bonus * profile.rows[to].pitch_bonus : 0;
+      const float penalty = weights.pitch_penalty * profile.pitch_penalty(to, deviation * weights.pitch_spread);
+      table[c] = to_byte(units_per_nat * (extra + bonus + weight * (weights.pitch_lift - penalty)));
+    }
+    return table;
+  };
+
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    Row& row = rows[i];
+    const Profile::Row& event = profile.rows[i];
+    row.interval = intervals(i, i + 1, 0);
+    row.merge = intervals(i, i + 1, weights.merge - scores.merge - scores.merge_pitch / 2);
+    row.gap.fill(to_byte(units_per_nat * (weights.gap - std::min(event.insert, event.omit))));
+    if (i == 0) {
+      row.split.fill(to_byte(impossible));
+      row.slip = row.split;
+      continue;
+    }
+    row.split = intervals(i - 1, i + 1, weights.split + event.blocks[1].gain - own(i - 1).gain - event.rhythm_bonus);
+    row.slip = intervals(i - 1, i + 1, weights.slip + own(i).gain - own(i).pitch_weight * profile.pitch_penalty(i, 2));
+    const float ratio = std::clamp(own(i).span - own(i - 1).span, class_log2_ratios.front(), class_log2_ratios.back());
+    for (int c = 0; c < no_ratio_class; ++c) {
+      const float penalty = own(i).span_weight * scores.rhythm((ratio - class_log2_ratios[c]) * weights.rhythm_spread);
+      row.ratio[c] = to_byte(units_per_nat * (weights.rhythm_lift + weights.rhythm_bonus * event.rhythm_bonus -
+                                              weights.rhythm_penalty * penalty));
+    }
+  }
+}
+
+}  // namespace musicblast::blast

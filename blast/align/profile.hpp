@@ -1,0 +1,97 @@
+// A query made ready to score: position-specific costs for the aligner, and coarse ones for the filters before it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "blast/align/scores.hpp"
+#include "blast/query.hpp"
+
+namespace musicblast::blast {
+
+/// For the aligner. A row stands for an event.
+struct Profile {
+  static constexpr int longest_block = 3;
+  static constexpr int table_reach = 12;  ///< semitones either way
+  using Table = std::array<float, 2 * table_reach + 1>;
+
+  /// The last one, two or three events up to a row, taken as a single note.
+  struct Block {
+    float pitch = 0;
+    float pitch_weight = 0;
+    float span = 0;  ///< log2 seconds
+    float span_weight = 0;
+    float gain = 0;  ///< what matching it earns, before penalties
+    int main = 0;    ///< the row of its weightiest event
+  };
+
+  struct Row {
+    std::array<Block, longest_block> blocks;
+    float pitch_bonus = 0;  ///< the two parts of blocks[0].gain
+    float rhythm_bonus = 0;
+    float start = 0;   ///< what an alignment that starts here starts with
+    float insert = 0;  ///< the cost of leaving this event out
+    float omit = 0;    ///< of leaving out a note after it
+    float phrase = 0;  ///< the bonus for a note that starts a phrase
+  };
+
+  Profile(Query source, const Scores& model);
+
+  /// Makes the longer blocks anew from each row's own.
+  void join_blocks();
+
+  /// The cost of a note that lies `deviation` semitones under the row's pitch.
+  [[nodiscard]] float pitch_penalty(std::size_t row, float deviation) const;
+
+  Query query;
+  Scores scores;
+  std::vector<Row> rows;
+  /// Once a profile has learnt from hits, each row's cost of each deviation, in place of `scores.pitch`.
+  std::vector<Table> tables;
+};
+
+/// How the aligner's scores turn into those of steps. Six factors, and then six terms in nats.
+struct StepWeights {
+  float pitch_spread = 1;  ///< of deviations, since an interval or a ratio carries the errors of two notes
+  float rhythm_spread = 0.7F;
+  float pitch_bonus = 1;
+  float pitch_penalty = 1;
+  float rhythm_bonus = 1;
+  float rhythm_penalty = 1;
+  float pitch_lift = 0;
+  float rhythm_lift = 0;
+  float split = 0;
+  float merge = 0;
+  float slip = 0;
+  float gap = 0;
+
+  [[nodiscard]] static StepWeights of(QueryKind kind);
+};
+
+/// For seeds, extension and the scan, which compare steps in saturating bytes.
+struct StepProfile {
+  using Table = std::array<std::int8_t, step_classes>;
+
+  struct Row {
+    alignas(16) Table interval;
+    Table ratio;
+    Table split;  ///< by the interval of one step that matches this one and the one before
+    Table merge;  ///< by the interval over two steps that match this one
+    Table slip;   ///< by the interval over two steps that match this one and the one before, around a wrong note
+    Table gap;    ///< the same in every entry
+
+    [[nodiscard]] int score(Step step) const { return interval[interval_of(step)] + ratio[ratio_of(step)]; }
+  };
+
+  StepProfile(const Profile& profile, const StepWeights& weights);
+  explicit StepProfile(const Profile& profile) : StepProfile(profile, StepWeights::of(profile.query.kind)) {}
+
+  std::vector<Row> rows;
+  float units_per_nat = 1;
+};
+
+/// For a stretch of a collection's own melody, of which relatives are wanted.
+[[nodiscard]] Profile profile_of(MelodyView stretch);
+
+}  // namespace musicblast::blast

@@ -1,0 +1,100 @@
+#include "blast/seed/postings.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <numeric>
+
+namespace musicblast::blast {
+namespace {
+
+constexpr std::size_t block_size = 128;
+static_assert(std::endian::native == std::endian::little, "unpack_postings loads eight bytes at once");
+
+}  // namespace
+
+bool within_any(std::span<const AddressRange> ranges, Address address) {
+  const auto next =
+      std::partition_point(ranges.begin(), ranges.end(), [&](AddressRange range) { return range.end <= address; });
+  return next != ranges.end() && next->begin <= address;
+}
+
+void VolumeBuilder::add(Address address, MelodyView melody) {
+  steps_of(melody, steps_);
+  auto offset = static_cast<std::uint32_t>(address + address_margin - begin_);
+  for_each_word(steps_, [&](Word word) { postings_.push_back({word, offset++}); });
+}
+
+void VolumeBuilder::finish(const std::function<void(Word, std::string_view)>& take) const {
+  // Two stable counting passes, whose counters stay in cache.
+  constexpr int digit_bits = (word_bits + 1) / 2;
+  std::vector<Posting> sorted = postings_;
+  std::vector<Posting> spare(sorted.size());
+  for (const int shift : {0, digit_bits}) {
+    const auto digit = [&](Posting posting) { return posting.word >> shift & ((1U << digit_bits) - 1); };
+    std::vector<std::uint32_t> starts((1U << digit_bits) + 1);
+    for (const Posting posting : sorted) ++starts[digit(posting) + 1];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    for (const Posting posting : sorted) spare[starts[digit(posting)]++] = posting;
+    sorted.swap(spare);
+  }
+  std::vector<std::uint32_t> offsets;
+  for (auto at = sorted.begin(); at != sorted.end();) {
+    const Word word = at->word;
+    offsets.clear();
+    for (; at != sorted.end() && at->word == word; ++at) offsets.push_back(at->offset);
+    take(word, pack_postings(offsets));
+  }
+}
+
+std::string pack_postings(std::span<const std::uint32_t> offsets) {
+  std::string list;
+  std::uint32_t previous = 0;
+  while (!offsets.empty()) {
+    const auto block = offsets.first(std::min(offsets.size(), block_size));
+    offsets = offsets.subspan(block.size());
+    std::uint32_t all_bits = block[0] - previous;
+    for (std::size_t k = 1; k < block.size(); ++k) all_bits |= block[k] - block[k - 1];
+    const int width = static_cast<int>(std::bit_width(all_bits));
+    list += {static_cast<char>(block.size()), static_cast<char>(width)};
+    std::uint64_t pending = 0;
+    int pending_bits = 0;
+    for (const std::uint32_t offset : block) {
+      pending |= std::uint64_t{offset - previous} << pending_bits;
+      previous = offset;
+      for (pending_bits += width; pending_bits >= 8; pending_bits -= 8, pending >>= 8)
+        list += static_cast<char>(pending);
+    }
+    if (pending_bits > 0) list += static_cast<char>(pending);
+  }
+  return list;
+}
+
+void unpack_postings(std::string_view list, std::vector<std::uint32_t>& offsets) {
+  std::uint32_t offset = 0;
+  std::array<char, block_size * 4 + 8> padded;
+  while (list.size() >= 2) {
+    const std::size_t count = static_cast<std::uint8_t>(list[0]);
+    const std::size_t width = static_cast<std::uint8_t>(list[1]);
+    const std::size_t bytes = (count * width + 7) / 8;
+    list.remove_prefix(2);
+    if (count > block_size || width > 32 || bytes > list.size()) return;
+    const char* bits = list.data();
+    if (bytes + 8 > list.size()) {
+      std::memcpy(padded.data(), bits, bytes);
+      std::memset(padded.data() + bytes, 0, 8);
+      bits = padded.data();
+    }
+    offsets.resize(offsets.size() + count);
+    std::uint32_t* out = offsets.data() + offsets.size() - count;
+    const std::uint64_t mask = (std::uint64_t{1} << width) - 1;
+    for (std::size_t k = 0, bit = 0; k < count; ++k, bit += width) {
+      std::uint64_t window = 0;
+      std::memcpy(&window, bits + bit / 8, 8);
+      out[k] = offset += static_cast<std::uint32_t>(window >> bit % 8 & mask);
+    }
+    list.remove_prefix(bytes);
+  }
+}
+
+}  // namespace musicblast::blast

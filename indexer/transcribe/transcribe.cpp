@@ -1,0 +1,163 @@
+#include "indexer/transcribe/transcribe.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "corpora/error.hpp"
+#include "indexer/transcribe/notation/expression.hpp"
+#include "indexer/transcribe/notation/keys.hpp"
+#include "indexer/transcribe/notation/lengths.hpp"
+#include "indexer/transcribe/notation/ornaments.hpp"
+#include "indexer/transcribe/notation/staves.hpp"
+#include "indexer/transcribe/rhythm/bars.hpp"
+
+namespace musicblast::indexer {
+namespace {
+
+using corpora::Note;
+using corpora::Piece;
+
+constexpr int usual_voices = 2;
+
+/// Takes the click out of the performance, and returns its times.
+std::vector<double> extract_click(Piece& piece, const TranscribeOptions::Click& click) {
+  std::vector<double> clicks_s;
+  if (click.pedal) {
+    for (const corpora::Pedal& pedal : std::exchange(piece.pedals, {})) clicks_s.push_back(pedal.down_s);
+  }
+  std::erase_if(piece.notes, [&](const Note& note) {
+    const bool beats_time = note.part == click.part || note.pitch == click.pitch;
+    if (beats_time) clicks_s.push_back(note.onset_s);
+    return beats_time;
+  });
+  if (clicks_s.size() < 2) throw InputError("found no click there; `musicblast notes` shows the parts and their notes");
+  if (click.part) {
+    piece.parts.erase(piece.parts.begin() + *click.part);
+    for (Note& note : piece.notes) note.part -= note.part > *click.part;
+  }
+  return clicks_s;
+}
+
+/// Staves, ornaments, lengths and voices for the notes of one part. Moves to `absorbed` those that get no head.
+void notate_part(std::vector<Note>& notes, const Piece& piece, bool sequenced, const TranscribeOptions& options,
+                 std::vector<Note>& absorbed) {
+  const bool drums = piece.parts[notes[0].part].percussion;
+  const bool polyphonic = !drums && has_chords(notes);
+  std::vector<Hint> hints = hints_for(notes, piece.pedals);
+  if (polyphonic) {
+    choose_staves(notes, hints);
+  } else {
+    // In a single line, a note that shares its place with the next is a grace note.
+    for (std::size_t i = 0; i < notes.size(); ++i)
+      hints[i].ornamental = i + 1 < notes.size() && notes[i + 1].position == notes[i].position ? 1 : -9;
+  }
+  if (!sequenced && !drums) {
+    std::size_t kept = 0;
+    for (std::size_t i = 0; const bool gone : find_ornaments(notes, hints)) {
+      if (gone) {
+        absorbed.push_back(notes[i++]);
+      } else {
+        hints[kept] = hints[i];
+        std::swap(notes[kept++], notes[i++]);
+      }
+    }
+    notes.resize(kept);
+  }
+  if (polyphonic && !sequenced) {
+    choose_lengths(notes, hints, piece);
+  } else {
+    tidy_lengths(notes, sequenced && !drums);
+  }
+  if (options.voices && options.voices->voicing == Voicing::melodic) return;
+  choose_voices(notes, options.voices && options.voices->most_voices > 0 ? options.voices->most_voices
+                       : sequenced                                       ? 4
+                                                                         : usual_voices);
+}
+
+/// Lines of one note at a time, found on the written notes.
+void separate_lines(Piece& piece, const VoiceOptions& options) {
+  Piece written = piece;
+  for (std::size_t i = 0; i < written.notes.size(); ++i) {
+    Note& note = written.notes[i];
+    note.onset_s = note.position.value() / 2;
+    note.duration_s = note.length.value() / 2;
+    note.id = std::to_string(i);
+  }
+  written.pedals.clear();
+  sort_notes(written);
+  separate_voices(written, options);
+  for (const Note& note : written.notes) piece.notes[std::stoul(note.id)].voice = note.voice;
+}
+
+void notate(Transcription& result, bool sequenced, const TranscribeOptions& options) {
+  Piece& piece = result.piece;
+  std::vector<std::vector<Note>> parts(piece.parts.size());
+  for (const Note& note : piece.notes) parts[note.part].push_back(note);
+  std::vector<Note> written;
+  for (std::vector<Note>& notes : parts) {
+    if (!notes.empty()) notate_part(notes, piece, sequenced, options, result.absorbed);
+    std::ranges::move(notes, std::back_inserter(written));
+  }
+  piece.notes = std::move(written);
+  sort_notes(piece);
+  fit_bars_to_notes(piece);
+  if (options.voices && options.voices->voicing == Voicing::melodic) separate_lines(piece, *options.voices);
+  mark_dynamics(piece);
+  mark_articulation(piece);
+}
+
+/// Spells the absorbed notes among the written ones, to which they lead.
+void spell_all(Transcription& result) {
+  Piece all = result.piece;
+  for (Note& note : all.notes) note.id.clear();
+  for (const Note& note : result.absorbed) all.notes.emplace_back(note).id = "absorbed";
+  sort_notes(all);
+  spell(all);
+  result.absorbed.clear();
+  auto written = result.piece.notes.begin();
+  for (Note& note : all.notes) {
+    if (std::exchange(note.id, {}).empty()) {
+      written->step = note.step;
+      written++->alter = note.alter;
+    } else {
+      note.voice = static_cast<std::uint16_t>(note.staff == 1 ? 1 : 5);
+      result.absorbed.push_back(std::move(note));
+    }
+  }
+}
+
+}  // namespace
+
+Transcription transcribe(Piece performance, const TranscribeOptions& options, const Repertoire& repertoire) {
+  Transcription result{std::move(performance)};
+  Piece& piece = result.piece;
+  RhythmOptions rhythm = options.rhythm;
+  if (options.click.part || options.click.pitch || options.click.pedal)
+    rhythm.clicks_s = extract_click(piece, options.click);
+  const bool scored = piece.timing == corpora::Timing::notated && !piece.bars.empty() && !rhythm.retimes();
+  const bool sequenced = is_quantised(piece) && !rhythm.retimes();
+  // A sequencer writes C major where nobody chose a key.
+  if (!scored && piece.keys.size() == 1 && piece.keys[0].fifths == 0) piece.keys.clear();
+  if (!scored) {
+    piece.dynamics.clear();
+    for (Note& note : piece.notes) note.grace = false;
+  }
+  result.reasons = quantise(piece, rhythm, repertoire);
+  if (!scored) notate(result, sequenced, options);
+  if (options.key) piece.keys = {*options.key};
+  if (piece.keys.empty()) piece.keys = find_keys(piece);
+  spell_all(result);
+  result.reasons.resize(piece.bars.size(), result.reasons.back());
+  result.beats = beats_of(piece);
+  return result;
+}
+
+std::string beat_labels(std::span<const Beat> beats) {
+  std::string text;
+  for (const Beat& beat : beats) text += fmt::format("{0:.6f}\t{0:.6f}\t{1}.{2}\n", beat.time_s, beat.bar, beat.count);
+  return text;
+}
+
+}  // namespace musicblast::indexer
