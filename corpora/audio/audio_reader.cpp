@@ -1,22 +1,21 @@
 #include "corpora/audio/audio_reader.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <soxr.h>
 
 #include <algorithm>
 #include <cmath>
 #include <mutex>
-#include <optional>
+#include <system_error>
 #include <vector>
 
-#include "corpora/audio/ffmpeg.hpp"
-#include "corpora/audio/mended_file.hpp"
-#include "corpora/printable.hpp"
+#include "corpora/audio/decoder.hpp"
+#include "corpora/audio/descriptor.hpp"
 
 namespace musicblast::corpora {
 namespace {
 
-constexpr sf_count_t block_samples = 16384;
 constexpr int lowest_rate_hz = 2000;
 constexpr int highest_rate_hz = 768'000;
 
@@ -49,104 +48,124 @@ class Downmix {
   std::vector<Moments> moments_;
 };
 
+/// To one rate, from a rate that may change.
+class Resampler {
+ public:
+  explicit Resampler(int to_hz) : to_hz_(to_hz) {}
+
+  /// Appends to `out`.
+  void push(std::span<const float> samples, int from_hz, std::vector<float>& out) {
+    if (from_hz != from_hz_) restart(from_hz, out);
+    if (!soxr_) return static_cast<void>(out.insert(out.end(), samples.begin(), samples.end()));
+    // Twice the room that the samples need, so that the resampler always takes all of them.
+    process(samples, 2 * (samples.size() * to_hz_ / from_hz_ + 1), out);
+  }
+
+  /// Appends what is still held back.
+  void drain(std::vector<float>& out) {
+    while (soxr_ && process({}, SoundBlock::most_samples, out) > 0) {
+    }
+    soxr_.reset();
+  }
+
+ private:
+  void restart(int from_hz, std::vector<float>& out) {
+    if (from_hz < lowest_rate_hz || from_hz > highest_rate_hz)
+      throw InputError(fmt::format("the header gives a sample rate of {} Hz, which no recording has", from_hz));
+    drain(out);
+    from_hz_ = from_hz;
+    if (from_hz == to_hz_) return;
+    static std::mutex first_use;  // soxr sets up shared tables without a lock
+    const std::scoped_lock lock(first_use);
+    const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_MQ, 0);
+    soxr_.reset(soxr_create(from_hz, to_hz_, 1, nullptr, nullptr, &quality, nullptr));
+    if (!soxr_) throw InputError(fmt::format("cannot resample from {} Hz", from_hz));
+  }
+
+  std::size_t process(std::span<const float> samples, std::size_t room, std::vector<float>& out) {
+    const std::size_t before = out.size();
+    std::size_t made = 0;
+    out.resize(before + room);
+    soxr_process(soxr_.get(), samples.data(), samples.size(), nullptr, &out[before], room, &made);
+    out.resize(before + made);
+    return made;
+  }
+
+  int to_hz_;
+  int from_hz_ = -1;
+  std::unique_ptr<soxr, decltype(&soxr_delete)> soxr_{nullptr, soxr_delete};
+};
+
+std::unique_ptr<SoundDecoder> open_decoder(const Descriptor& descriptor, int rate_hz) {
+  if (descriptor.get() < 0) throw InputError("cannot open the file: " + std::generic_category().message(errno));
+  const ByteRange file{descriptor.get(), 0, lseek(descriptor.get(), 0, SEEK_END)};
+  if (file.size < 0) throw InputError("audio cannot be read from a pipe; save it to a file first");
+  lseek(descriptor.get(), 0, SEEK_SET);
+  if (auto decoder = open_mp3(file)) return decoder;
+  if (auto decoder = open_with_sndfile(file)) return decoder;
+  return open_with_ffmpeg(file, rate_hz);
+}
+
+void check_duration(double duration_s, double longest_s) {
+  constexpr double padding_s = 0.25;  // that an encoder may add
+  if (duration_s <= longest_s + padding_s) return;
+  throw InputError(fmt::format("the recording is longer than the limit of {:g} minutes; cut it", longest_s / 60));
+}
+
 }  // namespace
 
 struct AudioReader::State {
-  MendedFile file;
-  int rate_hz = 0;
-  double longest_s = 0;
-  std::optional<Ffmpeg> ffmpeg;
-  SF_INFO info{};
-  std::unique_ptr<SNDFILE, decltype(&sf_close)> sound{nullptr, sf_close};
-  std::unique_ptr<soxr, decltype(&soxr_delete)> resampler{nullptr, soxr_delete};
-  Downmix downmix;
-  std::vector<float> interleaved;
-  std::vector<float> mono;
-  std::vector<float> resampled;
-  sf_count_t frames_read = 0;
-  bool ended = false;
-  Warnings warnings;
+  State(const std::filesystem::path& path, int rate_hz, double limit_s)
+      : longest_s(limit_s),
+        resampler(rate_hz),
+        file(open(path.c_str(), O_RDONLY | O_CLOEXEC)),
+        decoder(open_decoder(file, rate_hz)) {}
 
-  void open() {
-    sound.reset(file.open(info));
-    if (sound) return;
-    info = {};
-    sound.reset(sf_open_fd(ffmpeg.emplace(file.descriptor(), rate_hz).output(), SFM_READ, &info, SF_FALSE));
-    if (!sound) throw InputError("no sound could be decoded: the file is damaged, or is not audio");
-  }
-
-  void check_length(sf_count_t frames) const {
-    constexpr double padding_s = 0.25;  // that an encoder may add
-    if (static_cast<double>(frames) <= (longest_s + padding_s) * info.samplerate) return;
-    throw InputError(fmt::format("the recording is longer than the limit of {:g} minutes; cut it", longest_s / 60));
-  }
-
-  /// Fills `mono`; with nothing at the end.
+  /// Appends the next block to `samples`, or notes the end.
   void decode() {
-    const auto channels = static_cast<std::size_t>(info.channels);
-    interleaved.resize(block_samples);
-    const sf_count_t frames = sf_readf_float(sound.get(), interleaved.data(), block_samples / info.channels);
-    interleaved.resize(static_cast<std::size_t>(std::max<sf_count_t>(frames, 0)) * channels);
+    ended = !decoder->read(block);
+    if (ended) return resampler.drain(samples);
     // Some programs write floats on the scale of 32-bit integers; anything beyond is damage.
-    for (float& sample : interleaved) sample = std::abs(sample) < 3e9F ? sample : 0;
-    downmix.mix(interleaved, channels, mono);
-    check_length(frames_read += static_cast<sf_count_t>(mono.size()));
-    if (!mono.empty()) return;
-    ended = true;
-    const bool cut_short = length_is_stated() && info.frames - frames_read > info.samplerate;
-    if (ffmpeg ? !ffmpeg->finish() : cut_short || sf_error(sound.get()) != SF_ERR_NO_ERROR) {
-      warnings.push_back(fmt::format("the recording is damaged after {:.1f} s; the rest was skipped", duration_s()));
-    }
+    for (float& sample : block.interleaved) sample = std::abs(sample) < 3e9F ? sample : 0;
+    downmix.mix(block.interleaved, static_cast<std::size_t>(block.channels), mono);
+    resampler.push(mono, block.rate_hz, samples);
+    duration_s += static_cast<double>(mono.size()) / block.rate_hz;
+    check_duration(duration_s, longest_s);
   }
 
-  [[nodiscard]] bool length_is_stated() const {
-    return !ffmpeg && info.frames != SF_COUNT_MAX && (info.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_MPEG;
-  }
-
-  [[nodiscard]] double duration_s() const { return static_cast<double>(frames_read) / info.samplerate; }
-
-  [[nodiscard]] std::string tag(int kind) const {
-    const char* text = sf_get_string(sound.get(), kind);
-    return text == nullptr ? "" : valid_utf8(text);
-  }
+  double longest_s;
+  Resampler resampler;
+  Descriptor file;
+  std::unique_ptr<SoundDecoder> decoder;
+  SoundBlock block;
+  Downmix downmix;
+  std::vector<float> mono;
+  std::vector<float> samples;
+  double duration_s = 0;
+  bool ended = false;
 };
 
 AudioReader::AudioReader(const std::filesystem::path& path, int rate_hz, double longest_s)
-    : state_(new State{.file = MendedFile(path), .rate_hz = rate_hz, .longest_s = longest_s}) {
-  State& state = *state_;
-  state.open();
-  const int source_hz = state.info.samplerate;
-  if (source_hz < lowest_rate_hz || source_hz > highest_rate_hz) {
-    throw InputError(fmt::format("the header gives a sample rate of {} Hz, which no recording has", source_hz));
-  }
-  if (state.length_is_stated()) state.check_length(state.info.frames);
-  if (source_hz == rate_hz) return;
-  static std::mutex first_use;  // soxr sets up shared tables without a lock
-  const std::scoped_lock lock(first_use);
-  const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_MQ, 0);
-  state.resampler.reset(soxr_create(source_hz, rate_hz, 1, nullptr, nullptr, &quality, nullptr));
-  if (!state.resampler) throw InputError(fmt::format("cannot resample from {} Hz", source_hz));
+    : state_(std::make_unique<State>(path, rate_hz, longest_s)) {
+  check_duration(stated_s(), longest_s);
 }
 
 AudioReader::~AudioReader() = default;
 
 std::span<const float> AudioReader::next() {
-  State& state = *state_;
-  std::size_t made = 0;
-  do {
-    if (!state.ended) state.decode();
-    if (!state.resampler) return state.mono;
-    // Twice the room that the block needs, so that the resampler always takes all of it.
-    state.resampled.resize(2 * static_cast<std::size_t>(block_samples * state.rate_hz / state.info.samplerate));
-    soxr_process(state.resampler.get(), state.ended ? nullptr : state.mono.data(), state.mono.size(), nullptr,
-                 state.resampled.data(), state.resampled.size(), &made);
-  } while (made == 0 && !state.ended);
-  return {state.resampled.data(), made};
+  state_->samples.clear();
+  while (state_->samples.empty() && !state_->ended) state_->decode();
+  return state_->samples;
 }
 
-std::string AudioReader::title() const { return state_->tag(SF_STR_TITLE); }
-std::string AudioReader::artist() const { return state_->tag(SF_STR_ARTIST); }
-double AudioReader::duration_s() const { return state_->duration_s(); }
-const Warnings& AudioReader::warnings() const { return state_->warnings; }
+std::string AudioReader::title() const { return state_->decoder->header.title; }
+std::string AudioReader::artist() const { return state_->decoder->header.artist; }
+double AudioReader::stated_s() const { return state_->decoder->header.duration_s.value_or(0); }
+double AudioReader::duration_s() const { return state_->duration_s; }
+
+Warnings AudioReader::warnings() const {
+  if (!state_->decoder->damaged) return {};
+  return {fmt::format("the recording is damaged or cut off; only {:.1f} s of it could be heard", duration_s())};
+}
 
 }  // namespace musicblast::corpora

@@ -1,5 +1,6 @@
-// Streams any recording as one channel at the caller's rate. libsndfile decodes what it knows (WAV, AIFF, FLAC, Ogg,
-// Opus, MP3), and `ffmpeg`, where it is installed, the rest (M4A, WebM). The content decides, never the name.
+// Streams any recording as one channel at the caller's rate, to the real end of its sound. Libraries decode WAV, AIFF,
+// FLAC, Ogg, Opus and MP3, and `ffmpeg`, where it is installed, the rest (M4A, WebM). The content decides, never the
+// name.
 #pragma once
 
 #include <filesystem>
@@ -26,9 +27,11 @@ class AudioReader {
   [[nodiscard]] std::string title() const;
   [[nodiscard]] std::string artist() const;
 
+  /// The length that the header states; 0 if it states none. The sound may go on for longer.
+  [[nodiscard]] double stated_s() const;
   /// How much has been read so far.
   [[nodiscard]] double duration_s() const;
-  [[nodiscard]] const Warnings& warnings() const;
+  [[nodiscard]] Warnings warnings() const;
 
  private:
   struct State;
