@@ -19,8 +19,17 @@ using corpora::Piece;
 using corpora::Quarters;
 using Notes = std::vector<Note>;
 
-constexpr double onset_tolerance_s = 0.05;
-constexpr double value_tolerance_s = 0.1;
+/// How far two times may differ and still count as the same.
+struct Tolerances {
+  double onset_s;
+  double value_s;
+  double grouping_s;
+};
+
+// McLeod's. He counts in whole milliseconds, so his tolerance of 0 for aligned onsets is half a millisecond here.
+constexpr Tolerances as_timed_tolerances{0.05, 0.1, 0.05};
+constexpr Tolerances aligned_tolerances{0.0005, 0.02, 0.02};
+
 constexpr double same_axis_share = 0.9;  // of the notes that aligning would match
 
 double f_measure(double precision, double recall) {
@@ -38,9 +47,10 @@ Notes counted_notes(const Piece& piece) {
 struct Pairs {
   Notes truth;
   Notes found;
+  std::vector<std::size_t> places;  ///< of each pair among all the true notes
 };
 
-Pairs pair_notes(const Notes& truth, const Notes& found, const Warp& warp) {
+Pairs pair_notes(const Notes& truth, const Notes& found, const Warp& warp, double onset_tolerance_s) {
   std::array<Notes, 128> by_pitch;
   for (Note note : found) {
     note.duration_s = warp(note.end_s()) - warp(note.onset_s);
@@ -55,52 +65,77 @@ Pairs pair_notes(const Notes& truth, const Notes& found, const Warp& warp) {
     while (at < same.size() && same[at].onset_s < note.onset_s - onset_tolerance_s) ++at;
     if (at == same.size() || same[at].onset_s > note.onset_s + onset_tolerance_s) continue;
     pairs.truth.push_back(note);
+    pairs.places.push_back(static_cast<std::size_t>(&note - truth.data()));
     pairs.found.push_back(same[at++]);
   }
   return pairs;
 }
 
-/// For each note, the notes of the next chord in its voice.
-std::vector<std::vector<std::size_t>> successors(const Notes& notes) {
+/// A note is linked to the notes of its voice that start where it ends, or else to the first that start after that.
+struct Links {
+  std::vector<std::size_t> next;
+  std::size_t sharers = 0;  ///< the notes of its voice with its own onset and end, itself among them
+};
+
+std::vector<Links> links_of(const Notes& notes) {
   constexpr std::size_t largest_chord = 32;
+  constexpr long long rounding_ms = 1;
+  const auto ms = [](double time_s) { return std::llround(time_s * 1000); };
   std::map<std::pair<int, int>, std::map<long long, std::vector<std::size_t>>> voices;
   for (std::size_t i = 0; i < notes.size(); ++i)
-    voices[{notes[i].part, notes[i].voice}][std::llround(notes[i].onset_s * 1000)].push_back(i);
-  std::vector<std::vector<std::size_t>> links(notes.size());
-  for (auto& [voice, chords] : voices) {
-    for (auto chord = chords.begin(), next = std::next(chord); next != chords.end(); chord = next++) {
-      for (const std::size_t i : chord->second)
-        links[i].assign(next->second.begin(), next->second.begin() + std::min(next->second.size(), largest_chord));
+    voices[{notes[i].part, notes[i].voice}][ms(notes[i].onset_s)].push_back(i);
+  std::vector<Links> links(notes.size());
+  for (const auto& [voice, chords] : voices) {
+    for (const auto& [onset_ms, chord] : chords) {
+      std::map<long long, std::size_t> ending;
+      for (const std::size_t i : chord) ++ending[ms(notes[i].end_s())];
+      for (const std::size_t i : chord) {
+        links[i].sharers = ending[ms(notes[i].end_s())];
+        const auto next = chords.lower_bound(std::max(ms(notes[i].end_s()) - rounding_ms, onset_ms + 1));
+        if (next == chords.end()) continue;
+        links[i].next.assign(next->second.begin(), next->second.begin() + std::min(next->second.size(), largest_chord));
+      }
     }
   }
   return links;
 }
 
-/// A link into a chord is shared among its notes, so that each note counts once.
-void score_voices_and_values(const Pairs& pairs, Mv2h& result) {
-  const auto true_links = successors(pairs.truth);
-  const auto found_links = successors(pairs.found);
-  double precision = 0;
-  double recall = 0;
-  double value = 0;
-  std::size_t valued = 0;
+/// F of the links among the matched notes. They are weighted so that each chord of the transcription counts once.
+double voice_score(const Pairs& pairs) {
+  const std::vector<Links> true_links = links_of(pairs.truth);
+  const std::vector<Links> found_links = links_of(pairs.found);
+  double right = 0;
+  double all = 0;
   for (std::size_t i = 0; i < pairs.truth.size(); ++i) {
-    const auto right = static_cast<double>(std::ranges::count_if(
-        found_links[i], [&](std::size_t next) { return std::ranges::count(true_links[i], next) > 0; }));
-    precision += share(right, found_links[i].size());
-    recall += share(right, true_links[i].size());
-    if (right == 0 && !(true_links[i].empty() && found_links[i].empty())) continue;
-    const double error_s = std::abs(pairs.truth[i].duration_s - pairs.found[i].duration_s);
-    value += error_s <= value_tolerance_s ? 1 : std::max(0.0, 1 - error_s / pairs.truth[i].duration_s);
-    ++valued;
+    const std::vector<std::size_t>& wanted = true_links[i].next;
+    const std::vector<std::size_t>& found = found_links[i].next;
+    if (wanted.empty() && found.empty()) continue;
+    const auto shared =
+        std::ranges::count_if(found, [&](std::size_t next) { return std::ranges::count(wanted, next) > 0; });
+    const double weight = share(1, found_links[i].sharers);
+    right += weight * share(2 * static_cast<double>(shared), wanted.size() + found.size());
+    all += weight;
   }
-  const auto linked = [](const auto& links) {
-    return links.size() - std::ranges::count(links, std::vector<std::size_t>());
-  };
-  const bool nothing_to_link = linked(true_links) + linked(found_links) == 0 && !pairs.truth.empty();
-  result.voice =
-      nothing_to_link ? 1 : f_measure(share(precision, linked(found_links)), share(recall, linked(true_links)));
-  result.value = share(value, valued);
+  return all > 0 ? right / all : pairs.truth.empty() ? 0 : 1;
+}
+
+/// Judges only notes that are followed by a right note, or end their voice on both sides, so that a missing note or a
+/// wrong voice is not charged again.
+double value_score(const Notes& truth, const Pairs& pairs, double tolerance_s) {
+  const std::vector<Links> true_links = links_of(truth);
+  const std::vector<Links> found_links = links_of(pairs.found);
+  double sum = 0;
+  std::size_t judged = 0;
+  for (std::size_t i = 0; i < pairs.truth.size(); ++i) {
+    const std::vector<std::size_t>& wanted = true_links[pairs.places[i]].next;
+    const std::vector<std::size_t>& found = found_links[i].next;
+    const auto is_wanted = [&](std::size_t next) { return std::ranges::count(wanted, pairs.places[next]) > 0; };
+    if (!(wanted.empty() && found.empty()) && std::ranges::none_of(found, is_wanted)) continue;
+    const double error_s = std::abs(pairs.truth[i].duration_s - pairs.found[i].duration_s);
+    sum += error_s <= tolerance_s ? 1 : std::max(0.0, 1 - error_s / pairs.truth[i].duration_s);
+    ++judged;
+  }
+  return share(sum, judged);
 }
 
 /// The start and end of each bar, beat and sub-beat, in order.
@@ -127,17 +162,16 @@ std::vector<std::pair<double, double>> groupings(const Piece& piece, const Warp&
   return timed;
 }
 
-double metre_score(const Piece& truth, const Piece& transcription, const Warp& warp) {
+double metre_score(const Piece& truth, const Piece& transcription, const Warp& warp, double tolerance_s) {
   const auto wanted = groupings(truth, {});
   const auto found = groupings(transcription, warp);
   std::vector<bool> taken(wanted.size());
   double right = 0;
   for (const auto& [start_s, end_s] : found) {
     std::size_t i =
-        std::ranges::lower_bound(wanted, start_s - onset_tolerance_s, {}, &std::pair<double, double>::first) -
-        wanted.begin();
-    for (; i < wanted.size() && wanted[i].first <= start_s + onset_tolerance_s; ++i) {
-      if (taken[i] || std::abs(wanted[i].second - end_s) > onset_tolerance_s) continue;
+        std::ranges::lower_bound(wanted, start_s - tolerance_s, {}, &std::pair<double, double>::first) - wanted.begin();
+    for (; i < wanted.size() && wanted[i].first <= start_s + tolerance_s; ++i) {
+      if (taken[i] || std::abs(wanted[i].second - end_s) > tolerance_s) continue;
       taken[i] = true;
       ++right;
       break;
@@ -146,10 +180,10 @@ double metre_score(const Piece& truth, const Piece& transcription, const Warp& w
   return f_measure(share(right, found.size()), share(right, wanted.size()));
 }
 
-/// MIREX's weights: the same key, a fifth above, the relative and the parallel key.
+/// The same key, a fifth above or below, the relative and the parallel key.
 double key_score(const corpora::Key& truth, const corpora::Key& found) {
   const int up = ((found.fifths - truth.fifths) % 12 + 12) % 12;
-  if (truth.minor == found.minor) return up == 0 ? 1 : up == 1 ? 0.5 : 0;
+  if (truth.minor == found.minor) return up == 0 ? 1 : up == 1 || up == 11 ? 0.5 : 0;
   return up == 0 ? 0.3 : up == (truth.minor ? 3 : 9) ? 0.2 : 0;
 }
 
@@ -177,15 +211,18 @@ Mv2h compare(const Piece& truth, const Piece& transcription) {
   const Notes wanted = counted_notes(truth);
   const Notes found = counted_notes(transcription);
   Warp warp(found, wanted);
-  Pairs pairs = pair_notes(wanted, found, warp);
-  Pairs as_timed = pair_notes(wanted, found, {});
+  Pairs pairs = pair_notes(wanted, found, warp, aligned_tolerances.onset_s);
+  Pairs as_timed = pair_notes(wanted, found, {}, as_timed_tolerances.onset_s);
   Mv2h result{.aligned = share(static_cast<double>(as_timed.truth.size()),
                                std::max<std::size_t>(pairs.truth.size(), 1)) < same_axis_share};
   if (!result.aligned) std::tie(warp, pairs) = std::pair(Warp(), std::move(as_timed));
   const auto matched = static_cast<double>(pairs.truth.size());
   result.multi_pitch = f_measure(share(matched, found.size()), share(matched, wanted.size()));
-  score_voices_and_values(pairs, result);
-  if (!truth.bars.empty() && !transcription.bars.empty()) result.metre = metre_score(truth, transcription, warp);
+  const Tolerances tolerances = result.aligned ? aligned_tolerances : as_timed_tolerances;
+  result.voice = voice_score(pairs);
+  result.value = value_score(wanted, pairs, tolerances.value_s);
+  if (!truth.bars.empty() && !transcription.bars.empty())
+    result.metre = metre_score(truth, transcription, warp, tolerances.grouping_s);
   if (!truth.keys.empty() && !transcription.keys.empty()) result.harmony = harmony_score(truth, transcription, pairs);
   return result;
 }

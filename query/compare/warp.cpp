@@ -7,7 +7,7 @@
 namespace musicblast::query {
 namespace {
 
-constexpr double same_onset_s = 0.005;
+constexpr double same_onset_s = 0.0004;
 constexpr std::size_t least_band = 2048;  // chords around the diagonal, and more where one side lacks a passage
 constexpr std::size_t most_cells = 200'000'000;
 constexpr float run_bonus = 0.2F;  // so that of two equal alignments the unbroken one wins

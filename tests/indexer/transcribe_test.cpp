@@ -4,6 +4,8 @@
 #include <random>
 
 #include "corpora/abc/reader.hpp"
+#include "corpora/musicxml/reader.hpp"
+#include "corpora/musicxml/writer.hpp"
 #include "corpora/patterns/text.hpp"
 #include "corpora/spelling.hpp"
 #include "corpora/starter.hpp"
@@ -77,7 +79,8 @@ TEST_CASE("A waltz played freely comes back as it was written, given roughly its
     CHECK((note.pitch == 62 || note.staff == (note.pitch < 63 ? 2 : 1)));
     CHECK(note.alter == corpora::key_alter(-3, note.step));
   }
-  const query::Mv2h nearness = query::compare(score, result.piece);
+  const query::Mv2h nearness =
+      query::compare(score, corpora::read_musicxml(corpora::write_musicxml(result.piece)).pieces[0]);
   CHECK(nearness.aligned);
   CHECK(nearness.total() > 0.9);
 }
@@ -281,8 +284,20 @@ TEST_CASE("MV2H charges each mistake once") {
   CHECK(against("[K:G]G2A2B2c2|d2e2f2a2|").total() == Approx(1 - 1.0 / 40));
   CHECK(against("[K:G]GzA2B2c2|d2e2f2g2|").value == Approx(7.5 / 8));
   CHECK(against("[K:D]G2A2B2=c2|d2e2f2g2|").harmony == 0.5);
+  CHECK(against("[K:C]G2A2B2c2|d2e2^f2g2|").harmony == 0.5);
   CHECK(*against("[K:G]G2|A2B2c2d2|e2f2g2").metre == Approx(2.0 * 24 / (26 + 25)));
-  CHECK(*against("K:G\nV:1\nG2A2B2c2|\nV:2\nz8|d2e2f2g2|").voice == Approx(12.0 / 13));
+  CHECK(*against("K:G\nV:1\nG2A2B2c2|\nV:2\nz8|d2e2f2g2|").voice == Approx(6.0 / 7));
+}
+
+TEST_CASE("MV2H has McLeod's tolerances and links") {
+  const auto compare = [](const std::string& truth, const std::string& other) {
+    return query::compare(read_abc_fragment(truth), read_abc_fragment(other));
+  };
+  const std::string sixteenths = "[L:1/32][Q:1/4=120]C2D2E2F2 G2A2B2c2";
+  CHECK(compare(sixteenths, "[L:1/32][Q:1/4=120]CzDzEzFz GzAzBzcz").value == 1);
+  CHECK(compare(sixteenths, "[L:1/32][Q:1/4=40]CzDzEzFz GzAzBzcz").value == Approx(0.5));
+  // G and B are both linked to d, and count half each. One of the three links that follow them is broken.
+  CHECK(*compare("K:G\n[G2B2]d2e2f2|g2", "K:G\nV:1\n[G2B2]d2e2z2|\nV:2\nz6f2|g2").voice == Approx(3.0 / 4));
 }
 
 TEST_CASE("a long piece is put on the time axis of a version that lacks a passage") {
