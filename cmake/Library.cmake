@@ -5,6 +5,12 @@ function(musicblast_compile_options target)
   # Without contraction, a vector kernel and its scalar twin round alike on every CPU.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers -ffp-contract=off
                                            -fno-math-errno $<$<BOOL:${MUSICBLAST_WERROR}>:-Werror>)
+  # On Arm the kernels use NEON, which every 64-bit processor has. They need vectors whose size is known when compiling,
+  # which rules out SVE.
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)")
+    target_compile_definitions(${target} PRIVATE HWY_COMPILE_ONLY_STATIC
+                                                 "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  endif()
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     target_compile_options(${target} PRIVATE -Wno-restrict) # false alarms inside std::string (GCC bug 105329)
   endif()

@@ -15,7 +15,7 @@ Scores read_scores(QueryKind kind) {
   const std::string_view table = resources::scores_tsv();
   Scores scores;
   for (const auto& [name, value] : fields_of(scores)) {
-    std::size_t at = table.find("\n" + std::string(name) + "\t");
+    std::size_t at = table.find(std::string("\n").append(name).append("\t"));
     if (at == std::string_view::npos) throw std::logic_error("scores.tsv lacks " + std::string(name));
     for (int column = 0; column <= static_cast<int>(kind); ++column) at = table.find('\t', at) + 1;
     std::from_chars(table.data() + at, table.data() + table.size(), value);

@@ -126,7 +126,7 @@ TEST_CASE("A library reads back the same from text and from GUIDO") {
       "tune melody pending [6/8] C4:1 Eb4+G4:1/2 C-1:3/2; count 7; pieces 2; spread 40\n"
       "passage rejected [3/4] G4:1 | C5:1/3 D5:8/3 | [2/4] r2 | E5:5/2\n");
   REQUIRE(library.size() == 3);
-  CHECK(library[0].followers.size() == 2);
+  CHECK(library[0].successors.size() == 2);
   CHECK(read_library(library_text(library)) == library);
   CHECK(read_library(library_guido(library)) == library);
   CHECK(music_text(read_library("[ \\meter<\"2/4\"> c/8 d e/4 ]").at(0).bars) == "[2/4] 1/2 1/2 1");
