@@ -21,7 +21,7 @@ IndexResult index_files(const fs::path& database, const std::vector<fs::path>& p
 }
 
 struct Collection::State {
-  explicit State(const fs::path& database) : searcher({database}) {}
+  explicit State(const fs::path& database) : searcher({database}, /*long_lived=*/true) {}
 
   std::vector<SearchHit> search(const query::Question& question, const SearchSettings& settings) {
     std::vector<SearchHit> hits;

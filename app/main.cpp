@@ -10,6 +10,7 @@
 #include "app/console.hpp"
 #include "app/help.hpp"
 #include "app/manual.hpp"
+#include "app/output_guard.hpp"
 #include "corpora/error.hpp"
 
 namespace musicblast::app {
@@ -49,6 +50,7 @@ int run(const std::vector<std::string>& words) {
     fmt::print("{}", help(command));
     return 0;
   }
+  guard_outputs(command, call);
   std::optional<tbb::global_control> threads;
   if (call.has("threads"))
     threads.emplace(tbb::global_control::max_allowed_parallelism, call.integer("threads", 1, 4096));

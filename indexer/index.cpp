@@ -3,15 +3,21 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <condition_variable>
 #include <fstream>
+#include <map>
 #include <memory>
 #include <mutex>
+#include <thread>
+#include <utility>
 
 #include "blast/parallel.hpp"
 #include "corpora/limits.hpp"
 #include "corpora/printable.hpp"
+#include "corpora/text.hpp"
 #include "indexer/patterns/stored.hpp"
 #include "indexer/prepare.hpp"
+#include "indexer/versions.hpp"
 #include "indexer/walk.hpp"
 #include "store/writer.hpp"
 
@@ -43,9 +49,9 @@ class Committed {
  public:
   explicit Committed(const fs::path& path) : database_(path) {}
 
-  [[nodiscard]] std::optional<std::int64_t> hash_of(const std::string& source) {
+  [[nodiscard]] std::optional<store::FileStamp> stamp_of(const std::string& source) {
     const std::lock_guard lock(mutex_);
-    return database_.hash_of(source);
+    return database_.stamp_of(source);
   }
 
   /// Loaded when the first performance needs it.
@@ -66,7 +72,7 @@ void pack(corpora::Reading reading, const fs::path& name, Committed& committed, 
   for (corpora::Piece& piece : reading.pieces) {
     if (piece.title.empty() || piece.title == "untitled" || piece.title == "Untitled") {  // as sequencers leave it
       piece.title = corpora::valid_utf8(name.stem().string());
-      if (reading.pieces.size() > 1) piece.title += " " + std::to_string(job.report.pieces + 1);
+      if (reading.pieces.size() > 1) piece.title.append(" ").append(std::to_string(job.report.pieces + 1));
     }
     job.report.pieces += 1;
     job.report.notes += piece.notes.size();
@@ -75,59 +81,139 @@ void pack(corpora::Reading reading, const fs::path& name, Committed& committed, 
   }
 }
 
-Job read(const FoundFile& found, const IndexOptions& options, Committed& committed) {
-  const fs::path name = found.path;
-  Job job{{.path = name}, {.source = store::source_name(name)}};
-  try {
-    if (!found.trouble.empty()) throw InputError(found.trouble);
-    const corpora::Format format = corpora::detect_format(found.path);
-    // Lists of numbers are queries, or some program's data, unless they are named.
-    if (!found.named && !corpora::holds_notes(format) && format != corpora::Format::audio) {
-      job.report.outcome = FileOutcome::ignored;
-      return job;
-    }
-    // The readers refuse a file that is too large, which must not wait for its hash.
-    const bool oversized = format != corpora::Format::audio && fs::file_size(found.path) > corpora::limits::score_bytes;
-    job.file.hash = oversized ? 0 : content_hash(found.path);
-    const std::optional<std::int64_t> hash = committed.hash_of(job.file.source);
-    if (hash == job.file.hash && !options.force) {
-      job.report.outcome = FileOutcome::unchanged;
-      return job;
-    }
-    pack(load(found.path, options.load), name, committed, job);
-    job.report.outcome = hash ? FileOutcome::replaced : FileOutcome::added;
-  } catch (const InputError& error) {
-    job.report = {.path = name, .cause = error.what()};
-  } catch (const fs::filesystem_error& error) {
-    job.report = {.path = name, .cause = error.code().message()};
-  } catch (const std::bad_alloc&) {
-    job.report = {.path = name, .cause = "there is not enough memory to read it"};
-  }
-  return job;
+std::string kind_of(const fs::path& name) {
+  const std::string extension = corpora::lowercase(name.extension().string());
+  return extension.size() > 1 ? corpora::valid_utf8(extension) : "without an extension";
 }
 
-void write(Job& job, store::Writer& writer) {
-  if (job.report.outcome != FileOutcome::added && job.report.outcome != FileOutcome::replaced) return;
-  job.report.duplicate = writer.duplicate_of(job.file).has_value();
-  writer.put(job.file);
+/// `stored` is what the database holds of the file, if anything. Throws if the file cannot be read.
+void read(const FoundFile& found, const std::optional<store::FileStamp>& stored, const IndexOptions& options,
+          Committed& committed, Job& job) {
+  if (!found.trouble.empty()) throw InputError(found.trouble);
+  const corpora::Format format = corpora::detect_format(found.path);
+  // Lists of numbers are queries, or some program's data, unless they are named now or were before.
+  if (!found.named && !stored && !corpora::holds_notes(format) && format != corpora::Format::audio) {
+    job.report.outcome = FileOutcome::ignored;
+    job.report.kind = kind_of(found.path);
+    return;
+  }
+  // The readers refuse a file that is too large, which must not wait for its hash.
+  const bool oversized = format != corpora::Format::audio && fs::file_size(found.path) > corpora::limits::score_bytes;
+  job.file.hash = oversized ? 0 : content_hash(found.path);
+  job.file.versions = {reading_version, corpora::holds_notes(format) ? 0 : hearing_version};
+  const bool same = stored && stored->hash == job.file.hash && !options.force;
+  if (same && !stored->versions.older_than(current_versions)) {
+    job.report.outcome = FileOutcome::unchanged;
+    return;
+  }
+  pack(load(found.path, options.load), found.path, committed, job);
+  job.report.outcome = same ? FileOutcome::refreshed : stored ? FileOutcome::replaced : FileOutcome::added;
 }
+
+Job job_for(const FoundFile& found, const IndexOptions& options, Committed& committed) {
+  Job job{{.path = found.path}};
+  std::optional<store::FileStamp> stored;
+  std::string cause;
+  try {
+    job.file.source = store::source_name(found.path);
+    stored = committed.stamp_of(job.file.source);
+    read(found, stored, options, committed, job);
+    return job;
+  } catch (const InputError& error) {
+    cause = error.what();
+  } catch (const fs::filesystem_error& error) {
+    cause = error.code().message();
+  } catch (const std::bad_alloc&) {
+    cause = "there is not enough memory to read it";
+  }
+  if (stored) cause += ". The database keeps the pieces that were read from it earlier; 'remove' takes them out";
+  return {{.path = found.path, .cause = cause}};
+}
+
+/// Writes the files in their order. While a slow file holds up that order, a thread of its own saves all that is ready
+/// each second, so that a kill loses none of it.
+class OrderedWriter {
+ public:
+  explicit OrderedWriter(store::Database& database)
+      : writer_(database), saver_([this](const std::stop_token& stop) { save_while_held_up(stop); }) {}
+
+  void hand_in(std::size_t index, Job job) {
+    const std::lock_guard lock(ready_mutex_);
+    ready_.emplace(index, std::move(job));
+  }
+
+  /// For a job that has been handed in, and whose turn it is.
+  FileReport write_next(std::size_t index) {
+    const std::lock_guard lock(writer_mutex_);
+    if (saver_failure_) std::rethrow_exception(saver_failure_);
+    Job job = take(index);
+    write(job);
+    writer_.commit_if_due();
+    held_up_ = false;
+    return std::move(job.report);
+  }
+
+  void finish() {
+    saver_.request_stop();
+    saver_.join();
+    if (saver_failure_) std::rethrow_exception(saver_failure_);
+    writer_.finish();
+  }
+
+ private:
+  Job take(std::size_t index) {
+    const std::lock_guard lock(ready_mutex_);
+    return std::move(ready_.extract(index).mapped());
+  }
+
+  /// Does nothing for a job that has no pieces, or has been written.
+  void write(Job& job) {
+    if (job.file.records.empty()) return;
+    job.report.duplicate = writer_.duplicate_of(job.file).has_value();
+    writer_.put(job.file);
+    job.file.records.clear();
+  }
+
+  void save_while_held_up(const std::stop_token& stop) {
+    std::condition_variable_any timer;
+    std::unique_lock lock(writer_mutex_);
+    try {
+      while (!timer.wait_for(lock, stop, std::chrono::seconds(1), [&] { return stop.stop_requested(); })) {
+        if (!std::exchange(held_up_, true)) continue;
+        const std::lock_guard ready_lock(ready_mutex_);
+        for (auto& [index, job] : ready_) write(job);
+        writer_.commit_if_due();
+      }
+    } catch (const std::exception&) {
+      saver_failure_ = std::current_exception();
+    }
+  }
+
+  std::mutex ready_mutex_;
+  std::map<std::size_t, Job> ready_;
+  std::mutex writer_mutex_;  ///< for the three below
+  store::Writer writer_;
+  bool held_up_ = false;  ///< no file has had its turn since the saver last looked
+  std::exception_ptr saver_failure_;
+  std::jthread saver_;
+};
 
 }  // namespace
 
 void index_paths(store::Database& database, std::span<const fs::path> paths, const IndexOptions& options) {
-  store::Writer writer(database);
+  OrderedWriter writer(database);
   const std::vector<FoundFile> files = walk(paths);
 
   Committed committed(database.path());
   blast::parallel_in_order(
       files.size(),
       [&](std::size_t index) {
-        return [&, index, job = std::make_shared<Job>(read(files[index], options, committed))] {
-          write(*job, writer);
-          writer.commit_if_due();
-          job->report.done = index + 1;
-          job->report.total = files.size();
-          if (options.on_file) options.on_file(job->report);
+        writer.hand_in(index, job_for(files[index], options, committed));
+        return [&, index] {
+          FileReport report = writer.write_next(index);
+          report.done = index + 1;
+          report.total = files.size();
+          if (options.on_file) options.on_file(report);
         };
       },
       files_in_flight_per_thread, options.stop_wanted);

@@ -13,7 +13,8 @@ namespace musicblast::indexer {
 
 enum class FileOutcome : std::uint8_t {
   added,
-  replaced,
+  replaced,   ///< its content has changed, or reading was forced
+  refreshed,  ///< its content is the same, but an older version had read it
   unchanged,
   ignored,  ///< found in a folder, and of no format that holds music
   failed,
@@ -23,6 +24,7 @@ struct FileReport {
   std::filesystem::path path;
   FileOutcome outcome = FileOutcome::failed;
   std::string cause;  ///< of a failure
+  std::string kind;   ///< of an ignored file, such as ".pdf"
   Warnings warnings;
   bool duplicate = false;  ///< another indexed file has the same content
   std::size_t pieces = 0;

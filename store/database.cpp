@@ -16,24 +16,51 @@ namespace fs = std::filesystem;
 
 bool writable(const fs::path& path) { return access(path.c_str(), W_OK) == 0; }
 
+bool only_reads(Database::Access access) {
+  return access == Database::Access::read || access == Database::Access::salvage;
+}
+
+/// Reads the file's header, which is when SQLite first needs the side files of its log.
+std::unique_ptr<Connection> start_reading(std::unique_ptr<Connection> connection, Database::Access access) {
+  // With this setting SQLite does not refuse a file that is shorter than its header says.
+  if (access == Database::Access::salvage) connection->script("PRAGMA writable_schema = ON");
+  connection->script("PRAGMA temp_store = MEMORY; PRAGMA schema_version");
+  return connection;
+}
+
+/// Programs that share a database meet in a side file. This reads without one, for a full disk or a read-only folder.
+std::unique_ptr<Connection> connect_alone(const fs::path& path, bool has_log) {
+  if (!has_log) return std::make_unique<Connection>(path, SQLITE_OPEN_READONLY, "immutable=1");
+  auto connection = std::make_unique<Connection>(path, SQLITE_OPEN_READONLY, "vfs=unix-none");
+  connection->script("PRAGMA locking_mode = EXCLUSIVE");  // which keeps the log's index in memory
+  return connection;
+}
+
 std::unique_ptr<Connection> open(const fs::path& path, Database::Access access) {
   const auto refuse = [&](std::string_view cause) { return StoreError(fmt::format("{}: {}", path.string(), cause)); };
   if (path.empty()) throw UsageError("the database's name is empty");
   std::error_code ignored;
-  const fs::path folder = fs::absolute(path).parent_path();
   const bool exists = fs::exists(path, ignored);
+  // The log lies beside the file itself, and not beside a link to it.
+  const fs::path file = exists ? fs::canonical(path) : fs::absolute(path);
+  const fs::path folder = file.parent_path();
   if (fs::is_directory(path, ignored)) throw refuse("this is a folder; name a database file");
   if (!exists && access != Database::Access::create) throw refuse("no such database; 'musicblast index' makes one");
   if (!fs::is_directory(folder, ignored)) throw refuse("its folder does not exist");
 
-  if (writable(folder) && (!exists || writable(path))) {
+  const bool may_write = writable(folder) && (!exists || writable(file));
+  if (!only_reads(access)) {
+    if (!may_write) throw refuse(writable(folder) ? "the file is read-only" : "its folder is read-only");
     return std::make_unique<Connection>(path, SQLITE_OPEN_READWRITE | (exists ? 0 : SQLITE_OPEN_CREATE));
   }
-  if (access != Database::Access::read)
-    throw refuse(writable(folder) ? "the file is read-only" : "its folder is read-only");
-  // Readers of a WAL database meet in a side file, which cannot be made here. Without a log there is nobody to meet.
-  const bool logged = fs::exists(path.string() + "-wal", ignored);
-  return std::make_unique<Connection>(path, SQLITE_OPEN_READONLY, logged ? "" : "immutable=1");
+  const fs::path log = file.string() + "-wal";
+  try {
+    const int flags = may_write ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY;
+    if (may_write || fs::exists(log, ignored)) return start_reading(std::make_unique<Connection>(path, flags), access);
+  } catch (const DiskError&) {
+    return start_reading(connect_alone(path, fs::exists(log, ignored)), access);
+  }
+  return start_reading(connect_alone(path, false), access);
 }
 
 /// An FTS5 query for all of `words` as prefixes. Quoted, so that nothing in them is an operator.
@@ -59,12 +86,14 @@ std::string source_name(const fs::path& path) { return fs::absolute(path).lexica
 
 Database::Database(const fs::path& path, Access access) : connection_(open(path, access)) {
   const int format = format_of(*connection_);
+  if (format == 0 && access != Access::create)
+    connection_->fail("the file is empty, and not a database yet; 'musicblast index' makes one");
   if (format == 0) connection_->script("PRAGMA journal_mode = WAL");
-  if (format < current_format()) migrate(*connection_);
+  if (format < current_format()) only_reads(access) ? present_as_current(*connection_) : migrate(*connection_);
   // A search reads most pages once. A small cache holds the trees' upper pages, and spares a new process the page
   // faults.
-  connection_->script(access == Access::read ? "PRAGMA cache_size = 96"
-                                             : "PRAGMA cache_size = -32768; PRAGMA journal_size_limit = 67108864");
+  connection_->script(only_reads(access) ? "PRAGMA cache_size = 96"
+                                         : "PRAGMA cache_size = -32768; PRAGMA journal_size_limit = 67108864");
 }
 
 Totals Database::totals() {
@@ -77,6 +106,13 @@ std::int64_t Database::file_count() { return connection_->integer("SELECT count(
 
 std::int64_t Database::bytes() {
   return connection_->integer("PRAGMA page_count") * connection_->integer("PRAGMA page_size");
+}
+
+FileCounts Database::outdated(Versions current) {
+  Rows row = connection_->query(R"(SELECT count(*), sum((SELECT count(*) FROM pieces WHERE file = files.id)) FROM files
+                                   WHERE reading < ? OR (hearing != 0 AND hearing < ?))",
+                                current.reading, current.hearing);
+  return row.next() ? FileCounts{row.integer(0), row.integer(1)} : FileCounts{};
 }
 
 std::vector<std::pair<std::string, std::int64_t>> Database::metres(int most) {
@@ -134,9 +170,10 @@ void Database::for_each(const std::function<void(const PieceSummary&, Record&&)>
   for (const PieceId id : find()) visit(summary(id).value(), record(id));
 }
 
-std::optional<std::int64_t> Database::hash_of(const std::string& source) {
-  Rows row = connection_->query("SELECT hash FROM files WHERE path = ?", Blob{source});
-  return row.next() ? std::optional(row.integer(0)) : std::nullopt;
+std::optional<FileStamp> Database::stamp_of(const std::string& source) {
+  Rows row = connection_->query("SELECT hash, reading, hearing FROM files WHERE path = ?", Blob{source});
+  if (!row.next()) return std::nullopt;
+  return FileStamp{row.integer(0), {static_cast<int>(row.integer(1)), static_cast<int>(row.integer(2))}};
 }
 
 std::vector<std::string> Database::sources_under(const fs::path& path) {

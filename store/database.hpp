@@ -46,12 +46,38 @@ struct Totals {
   std::int64_t line_notes = 0;
 };
 
+/// Which versions of the program's readers and of its hearing made a file's pieces.
+struct Versions {
+  int reading = 0;
+  int hearing = 0;  ///< 0 if nothing in the file had to be heard
+
+  [[nodiscard]] bool older_than(Versions other) const {
+    return reading < other.reading || (hearing != 0 && hearing < other.hearing);
+  }
+};
+
+/// What the database remembers of a file, to tell whether it must be read again.
+struct FileStamp {
+  std::int64_t hash = 0;  ///< of the content
+  Versions versions;
+};
+
+struct FileCounts {
+  std::int64_t files = 0;
+  std::int64_t pieces = 0;
+};
+
 /// Serves one thread at a time. Any number may read a file while one writes it.
 class Database {
  public:
-  enum class Access { read, write, create };
+  enum class Access {
+    read,
+    salvage,  ///< reading, even if the file is cut off
+    write,
+    create,
+  };
 
-  /// Throws StoreError, and then has changed nothing.
+  /// Writing upgrades an older format, and reading leaves it as it is. Throws StoreError, and then has changed nothing.
   explicit Database(const std::filesystem::path& path, Access access = Access::read);
 
   [[nodiscard]] Connection& connection() { return *connection_; }
@@ -60,6 +86,8 @@ class Database {
   [[nodiscard]] Totals totals();
   [[nodiscard]] std::int64_t file_count();
   [[nodiscard]] std::int64_t bytes();
+  /// What was made by versions older than `current`.
+  [[nodiscard]] FileCounts outdated(Versions current);
   /// The commonest metres with their numbers of pieces.
   [[nodiscard]] std::vector<std::pair<std::string, std::int64_t>> metres(int most);
 
@@ -71,8 +99,8 @@ class Database {
   /// Visits every piece in the order of find(), all as of one moment.
   void for_each(const std::function<void(const PieceSummary&, Record&&)>& visit);
 
-  /// The content hash with which the file was indexed.
-  [[nodiscard]] std::optional<std::int64_t> hash_of(const std::string& source);
+  /// Nothing if the file is not indexed.
+  [[nodiscard]] std::optional<FileStamp> stamp_of(const std::string& source);
   /// The indexed files that are `path` or lie below it.
   [[nodiscard]] std::vector<std::string> sources_under(const std::filesystem::path& path);
 

@@ -9,8 +9,7 @@ namespace {
 
 constexpr std::int64_t application_id = 0x6D426C61;  // "mBla"
 
-// Entry N leads from format N to N + 1. A released entry is never edited: a change of format is a new entry.
-constexpr std::array migrations = {R"sql(
+constexpr const char* format_1 = R"sql(
 CREATE TABLE files (
   id INTEGER PRIMARY KEY,
   path BLOB NOT NULL UNIQUE,  -- absolute; bytes, since a name need not be UTF-8
@@ -92,7 +91,25 @@ CREATE TABLE state (
   line_notes INTEGER NOT NULL
 );
 INSERT INTO state VALUES (0, 0, 0, 0, 0, 0);
-)sql"};
+)sql";
+
+constexpr const char* format_2 = R"sql(
+-- indexer/versions.hpp. Format 1 does not say which files are recordings, so all of them count as heard.
+ALTER TABLE files ADD COLUMN reading INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE files ADD COLUMN hearing INTEGER NOT NULL DEFAULT 1;
+)sql";
+
+constexpr const char* format_2_views = R"sql(
+CREATE TEMP VIEW files AS SELECT id, path, hash, 1 AS reading, 1 AS hearing FROM main.files;
+)sql";
+
+struct Migration {
+  const char* upgrade;  ///< changes the file
+  const char* views;    ///< temporary views that show the same without changing it; they hide tables of their name
+};
+
+// Entry N leads from format N to N + 1. A released entry is never edited: a change of format is a new entry.
+constexpr std::array migrations = {Migration{format_1, ""}, Migration{format_2, format_2_views}};
 
 }  // namespace
 
@@ -114,10 +131,16 @@ int format_of(Connection& connection) {
 
 void migrate(Connection& connection) {
   Transaction transaction(connection);
-  for (int format = format_of(connection); format < current_format(); ++format) connection.script(migrations[format]);
+  for (int format = format_of(connection); format < current_format(); ++format)
+    connection.script(migrations[format].upgrade);
   connection.script(
       fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}", application_id, current_format()));
   transaction.commit();
+}
+
+void present_as_current(Connection& connection) {
+  for (int format = format_of(connection); format < current_format(); ++format)
+    connection.script(migrations[format].views);
 }
 
 }  // namespace musicblast::store

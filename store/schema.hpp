@@ -14,4 +14,7 @@ namespace musicblast::store {
 /// Brings the database to the current format, in one transaction.
 void migrate(Connection& connection);
 
+/// Makes an older database look like a current one to this connection alone, for reading. The file is not changed.
+void present_as_current(Connection& connection);
+
 }  // namespace musicblast::store

@@ -1,6 +1,10 @@
 #include "store/snapshot.hpp"
 
+#include <fmt/format.h>
+#include <sys/stat.h>
+
 #include "store/blobs.hpp"
+#include "store/codec.hpp"
 
 namespace musicblast::store {
 namespace {
@@ -13,9 +17,17 @@ void add_line(const Rows& row, blast::MelodySet& melody_set) {
                  {row.integer(0), static_cast<std::uint16_t>(row.integer(1)), row.integer(2) != 0});
 }
 
+std::int64_t edition_of(const std::filesystem::path& path, const Totals& totals) {
+  struct stat file = {};
+  stat(path.c_str(), &file);
+  return checksum(fmt::format("{} {} {} {}", file.st_ino, totals.generation, totals.end_address, totals.notes));
+}
+
 }  // namespace
 
-Source::Source(std::filesystem::path path) : path_(std::move(path)) { give_back(borrow()); }
+Source::Source(std::filesystem::path path, IdleConnections idle) : path_(std::move(path)), idle_connections_(idle) {
+  give_back(borrow());
+}
 
 std::unique_ptr<Database> Source::borrow() {
   const std::lock_guard lock(idle_mutex_);
@@ -26,6 +38,7 @@ std::unique_ptr<Database> Source::borrow() {
 }
 
 void Source::give_back(std::unique_ptr<Database> database) {
+  if (idle_connections_ == IdleConnections::close) return;
   const std::lock_guard lock(idle_mutex_);
   idle_.push_back(std::move(database));
 }
@@ -34,9 +47,11 @@ Snapshot::Snapshot(Source& source, Filter filter)
     : source_(source), filter_(std::move(filter)), database_(source.borrow()) {
   Connection& sql = database_->connection();
   // A mapped page is dearer than a read one the first time, and then costs nothing.
-  if (++source.snapshots_ > snapshots_unmapped) sql.script("PRAGMA mmap_size = 2147418112");
+  if (source.idle_connections_ == IdleConnections::keep && ++source.snapshots_ > snapshots_unmapped)
+    sql.script("PRAGMA mmap_size = 2147418112");
   transaction_.emplace(sql, Transaction::reading);
   totals_ = database_->totals();
+  edition_ = edition_of(source.path(), totals_);
   pieces_ = totals_.pieces;
   posted_end_ = sql.integer("SELECT max(end_address) FROM volumes");
   if (filter_.empty()) return;
@@ -62,10 +77,10 @@ Snapshot::~Snapshot() {
 template <class Value>
 std::shared_ptr<const Value> Snapshot::shared(Source::Cached<Value>& cached, const auto& make) {
   const std::lock_guard lock(cached.mutex);
-  if (!cached.value || cached.generation != totals_.generation || cached.filter != filter_) {
+  if (!cached.value || cached.edition != edition_ || cached.filter != filter_) {
     cached.value.reset();
     cached.value = std::make_shared<const Value>(make());
-    cached.generation = totals_.generation;
+    cached.edition = edition_;
     cached.filter = filter_;
   }
   return cached.value;

@@ -11,11 +11,15 @@
 
 namespace musicblast::store {
 
+/// Whether connections stay open between searches. That saves a batch some time. A program that runs for long closes
+/// them: an open connection keeps the log's files in place, and they would damage a database moved to the same name.
+enum class IdleConnections : bool { keep, close };
+
 /// What the searches of one database share: idle connections, and what a scan has loaded. Thread-safe.
 class Source {
  public:
   /// Throws StoreError if the database cannot be opened.
-  explicit Source(std::filesystem::path path);
+  explicit Source(std::filesystem::path path, IdleConnections idle = IdleConnections::keep);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
@@ -23,11 +27,11 @@ class Source {
   friend class Snapshot;
   using Postings = std::map<blast::Word, std::string>;
 
-  /// Something made from one generation of the pieces.
+  /// Something made from one edition of the pieces.
   template <class Value>
   struct Cached {
     std::mutex mutex;
-    std::int64_t generation = -1;
+    std::int64_t edition = 0;
     Filter filter;
     std::shared_ptr<const Value> value;
   };
@@ -36,6 +40,7 @@ class Source {
   void give_back(std::unique_ptr<Database> database);
 
   std::filesystem::path path_;
+  IdleConnections idle_connections_;
   std::atomic<std::int64_t> snapshots_ = 0;
   std::mutex idle_mutex_;
   std::vector<std::unique_ptr<Database>> idle_;
@@ -52,6 +57,8 @@ class Snapshot final : public blast::Collection {
 
   [[nodiscard]] Database& database() { return *database_; }
   [[nodiscard]] const Totals& totals() const { return totals_; }
+  /// Differs once the pieces have changed, or another file has taken the database's name.
+  [[nodiscard]] std::int64_t edition() const { return edition_; }
   [[nodiscard]] std::size_t pieces() const { return pieces_; }
   /// Of the whole database, whatever the filter.
   [[nodiscard]] blast::MelodySet sample();
@@ -74,6 +81,7 @@ class Snapshot final : public blast::Collection {
   std::unique_ptr<Database> database_;
   std::optional<Transaction> transaction_;
   Totals totals_;
+  std::int64_t edition_ = 0;
   std::size_t pieces_ = 0;
   blast::Address posted_end_ = 0;
   std::shared_ptr<const blast::PreparedSet> prepared_;

@@ -100,6 +100,7 @@ Connection::Connection(std::filesystem::path path, int flags, std::string_view u
   }
   sqlite3_busy_timeout(handle_, busy_timeout_ms);
   sqlite3_db_config(handle_, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
+  if ((flags & SQLITE_OPEN_READONLY) != 0) sqlite3_db_config(handle_, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
 }
 
 Connection::~Connection() {
@@ -124,9 +125,11 @@ std::int64_t Connection::changes() const { return sqlite3_changes(handle_); }
 bool Connection::in_transaction() const { return sqlite3_get_autocommit(handle_) == 0; }
 
 void Connection::fail() const {
-  if ((sqlite3_errcode(handle_) & 0xFF) == SQLITE_BUSY)
-    throw BusyError(fmt::format("{}: {}", path_.string(), cause_of(handle_)));
-  fail(cause_of(handle_));
+  const int code = sqlite3_errcode(handle_) & 0xFF;
+  const std::string message = fmt::format("{}: {}", path_.string(), cause_of(handle_));
+  if (code == SQLITE_BUSY) throw BusyError(message);
+  if (code == SQLITE_FULL || code == SQLITE_IOERR || code == SQLITE_CANTOPEN) throw DiskError(message);
+  throw StoreError(message);
 }
 
 void Connection::fail(std::string_view cause) const { throw StoreError(fmt::format("{}: {}", path_.string(), cause)); }

@@ -28,6 +28,12 @@ class BusyError : public StoreError {
   using StoreError::StoreError;
 };
 
+/// The disk is full or failing, or a file beside the database cannot be made.
+class DiskError : public StoreError {
+ public:
+  using StoreError::StoreError;
+};
+
 /// Bytes to bind as a blob; plain strings are bound as text.
 struct Blob {
   std::string_view bytes;

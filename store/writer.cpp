@@ -9,7 +9,7 @@ namespace musicblast::store {
 namespace {
 
 constexpr std::size_t batch_bytes = std::size_t{16} << 20;
-constexpr std::int64_t batch_ms = 2000;
+constexpr std::int64_t batch_ms = 1000;
 
 std::int64_t now_ms() {
   return std::chrono::duration_cast<std::chrono::milliseconds>(std::chrono::steady_clock::now().time_since_epoch())
@@ -63,7 +63,8 @@ void Writer::finish() {
 
 void Writer::put(const PackedFile& file) {
   remove(file.source);
-  sql_.run("INSERT INTO files (path, hash) VALUES (?, ?)", Blob{file.source}, file.hash);
+  sql_.run("INSERT INTO files (path, hash, reading, hearing) VALUES (?, ?, ?, ?)", Blob{file.source}, file.hash,
+           file.versions.reading, file.versions.hearing);
   const std::int64_t file_id = sql_.last_id();
   int number = 0;
   for (const PackedRecord& record : file.records) {
@@ -181,32 +182,6 @@ void Writer::rebuild(const std::vector<std::string>& dropped) {
     const blast::AddressRange range = add_lines(id, PackedRecord(database_.record(id)));
     sql_.run("UPDATE pieces SET first_address = ?, end_address = ? WHERE id = ?", range.begin, range.end, id);
   }
-}
-
-Copied copy_pieces(Database& from, Database& into, const std::function<bool()>& stop_wanted) {
-  Connection& source = from.connection();
-  const Transaction snapshot(source, Transaction::reading);
-  Writer writer(into);
-  Copied copied;
-  for (Rows files = source.query("SELECT id, path, hash FROM files ORDER BY path"); files.next();) {
-    if (stop_wanted && stop_wanted()) break;
-    PackedFile file{files.text(1), files.integer(2), {}};
-    if (into.hash_of(file.source) == file.hash) continue;
-    try {
-      for (Rows pieces = source.query("SELECT id FROM pieces WHERE file = ? ORDER BY id", files.integer(0));
-           pieces.next();) {
-        file.records.emplace_back(from.record(pieces.integer(0)));
-      }
-    } catch (const Error&) {
-      copied.damaged_sources.push_back(file.source);
-      continue;
-    }
-    writer.put(file);
-    writer.commit_if_due();
-    copied.pieces += file.records.size();
-  }
-  writer.finish();
-  return copied;
 }
 
 }  // namespace musicblast::store

@@ -17,6 +17,7 @@ struct PackedFile {
   std::string source;
   std::int64_t hash = 0;
   std::vector<PackedRecord> records;
+  Versions versions;
 };
 
 /// Changes since the last commit are dropped when this goes.
@@ -32,7 +33,7 @@ class Writer {
   /// Another indexed file with the same content.
   [[nodiscard]] std::optional<std::string> duplicate_of(const PackedFile& file);
 
-  /// Commits if much has been added, or a few seconds have passed, since the last commit.
+  /// Commits if much has been added, or a second has passed, since the last commit.
   void commit_if_due();
   /// Gives the remaining lines their postings, and commits. Nothing may follow.
   void finish();
@@ -60,13 +61,5 @@ class Writer {
   std::size_t pending_bytes_ = 0;
   std::int64_t began_ms_ = 0;
 };
-
-struct Copied {
-  std::size_t pieces = 0;
-  std::vector<std::string> damaged_sources;  ///< which were left out
-};
-
-/// Copies every file of `from` that `into` lacks or holds with other content.
-Copied copy_pieces(Database& from, Database& into, const std::function<bool()>& stop_wanted = {});
 
 }  // namespace musicblast::store

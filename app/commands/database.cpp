@@ -9,6 +9,7 @@
 #include "corpora/printable.hpp"
 #include "store/check.hpp"
 #include "store/libraries.hpp"
+#include "store/merge.hpp"
 #include "store/writer.hpp"
 
 namespace musicblast::app {
@@ -60,11 +61,15 @@ int run_info(const Call& call) {
   for (const auto& [metre, count] : database.metres(6))
     metres += fmt::format("{}{} ({})", metres.empty() ? "" : ", ", metre, count);
   if (!metres.empty()) fmt::print("Commonest metres: {}\n", corpora::printable(metres));
+  if (info["outdated_files"] != 0) {
+    fmt::print("Out of date: {} from {} that an older version read. Run 'index' on them again.\n",
+               counted(info["outdated_pieces"], "piece"), counted(info["outdated_files"], "file"));
+  }
   return 0;
 }
 
 int run_check(const Call& call) {
-  Database database(database_of(call), call.has("repair") ? Database::Access::write : Database::Access::read);
+  Database database(database_of(call), Database::Access::salvage);
   store::Findings findings = store::check(database);
   std::vector<std::string> problems = findings.structure;
   for (const std::string& source : findings.damaged_sources)
@@ -72,6 +77,7 @@ int run_check(const Call& call) {
   problems.insert(problems.end(), findings.derived.begin(), findings.derived.end());
   const bool repaired = call.has("repair") && !findings.sound() && findings.structure.empty();
   if (repaired) {
+    database = Database(database_of(call), Database::Access::write);
     store::repair(database, findings);
     findings = store::check(database);
   }
@@ -121,6 +127,25 @@ int run_remove(const Call& call) {
   return 0;
 }
 
+void copy_libraries(Database& from, Database& into) {
+  for (const store::LibrarySummary& library : store::libraries_of(from)) {
+    store::change_library(into, library.name, [&](corpora::Library own) {
+      return corpora::merged(std::move(own), store::load_library(from, library.name).value_or(corpora::Library()));
+    });
+  }
+}
+
+/// Returns whether anything was lost.
+bool report_losses(const store::Copied& copied, const Database& from) {
+  for (const std::string& source : copied.damaged_sources)
+    report_error(source, "some of its pieces are damaged in " + from.path().string() + "; index it again");
+  if (copied.nameless_pieces > 0) {
+    report_error(from.path().string(), fmt::format("the file names of {} are lost; they are now listed under {}",
+                                                   counted(copied.nameless_pieces, "piece"), store::lost_folder(from)));
+  }
+  return !copied.damaged_sources.empty() || copied.nameless_pieces > 0;
+}
+
 int run_merge(const Call& call) {
   if (call.operands.empty()) throw UsageError("name the databases to copy from");
   catch_stop_signals();
@@ -132,17 +157,11 @@ int run_merge(const Call& call) {
       std::error_code ignored;
       if (std::filesystem::equivalent(path, database.path(), ignored))
         throw UsageError("a database cannot be merged into itself");
-      Database other(path);
+      Database other(path, Database::Access::salvage);
       const store::Copied result = store::copy_pieces(other, database, stop_wanted);
       copied += result.pieces;
-      for (const store::LibrarySummary& library : store::libraries_of(other)) {
-        store::change_library(database, library.name, [&](corpora::Library own) {
-          return corpora::merged(std::move(own), store::load_library(other, library.name).value_or(corpora::Library()));
-        });
-      }
-      for (const std::string& source : result.damaged_sources)
-        report_error(source, "its pieces are damaged in " + path + "; index it again");
-      status = result.damaged_sources.empty() ? status : 1;
+      if (report_losses(result, other)) status = 1;
+      copy_libraries(other, database);
     } catch (const store::StoreError& error) {
       report_error("", error.what());
       status = 1;
@@ -193,7 +212,8 @@ Command merge_command() {
           "Copy other databases into one",
           "--db DB OTHER...",
           "Copies the pieces and pattern libraries of each OTHER into DB, which is created if needed. A file that is "
-          "in both is taken from OTHER, and a pattern from DB. The source files are not needed.",
+          "in both is taken from OTHER, and a pattern from DB. The source files are not needed. From a damaged OTHER, "
+          "all that can still be read is copied.",
           {{"db", "DB", "The database to copy into"}},
           {"musicblast merge --db all.db irish.db dutch.db"},
           run_merge};

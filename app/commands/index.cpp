@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "app/console.hpp"
 #include "app/json/json.hpp"
 #include "app/progress.hpp"
+#include "corpora/printable.hpp"
 
 namespace musicblast::app {
 namespace {
@@ -12,13 +15,25 @@ namespace {
 using indexer::FileOutcome;
 
 struct Tally {
-  std::array<std::size_t, 5> files{};  ///< by outcome
+  std::map<FileOutcome, std::size_t> files;
+  std::map<std::string, std::size_t> ignored_kinds;
   std::size_t duplicates = 0;
   std::size_t pieces = 0;
   std::size_t notes = 0;
 
-  [[nodiscard]] std::size_t of(FileOutcome outcome) const { return files[static_cast<std::size_t>(outcome)]; }
+  [[nodiscard]] std::size_t of(FileOutcome outcome) const { return files.contains(outcome) ? files.at(outcome) : 0; }
 };
+
+/// "2 .pdf, 1 .jpg", with the commonest first.
+std::string listed_kinds(const std::map<std::string, std::size_t>& counts) {
+  constexpr std::size_t most_kinds = 12;
+  std::vector<std::pair<std::string, std::size_t>> kinds(counts.begin(), counts.end());
+  std::ranges::stable_sort(kinds, std::greater(), [](const auto& kind) { return kind.second; });
+  std::string list;
+  for (const auto& [kind, count] : std::span(kinds).first(std::min(kinds.size(), most_kinds)))
+    list += fmt::format("{}{} {}", list.empty() ? "" : ", ", count, corpora::printable(kind));
+  return kinds.size() > most_kinds ? list + ", and other kinds" : list;
+}
 
 void print(const Tally& tally, const store::Totals& totals, OutputFormat format) {
   if (format != OutputFormat::text) {
@@ -29,18 +44,23 @@ void print(const Tally& tally, const store::Totals& totals, OutputFormat format)
                          {"failed", tally.of(FileOutcome::failed)},
                          {"duplicates", tally.duplicates},
                          {"pieces", tally.pieces},
-                         {"notes", tally.notes}},
+                         {"notes", tally.notes},
+                         {"refreshed", tally.of(FileOutcome::refreshed)},
+                         {"ignored_kinds", tally.ignored_kinds}},
                         format);
   }
   fmt::print("Indexed {} ({}) from {}.", counted(tally.pieces, "piece"), counted(tally.notes, "note"),
-             counted(tally.of(FileOutcome::added) + tally.of(FileOutcome::replaced), "file"));
+             counted(tally.of(FileOutcome::added) + tally.of(FileOutcome::replaced) + tally.of(FileOutcome::refreshed),
+                     "file"));
   const auto mention = [](std::size_t count, std::string_view what) {
     if (count > 0) fmt::print(" {}: {}.", what, counted(count, "file"));
   };
   mention(tally.of(FileOutcome::replaced), "Changed since last time");
+  mention(tally.of(FileOutcome::refreshed), "Read again by this newer version");
   mention(tally.duplicates, "Copies of others");
   mention(tally.of(FileOutcome::unchanged), "Unchanged");
-  mention(tally.of(FileOutcome::ignored), "Not music");
+  if (const std::size_t ignored = tally.of(FileOutcome::ignored); ignored > 0)
+    fmt::print(" Passed over: {} ({}).", counted(ignored, "file"), listed_kinds(tally.ignored_kinds));
   mention(tally.of(FileOutcome::failed), "Skipped as unreadable");
   fmt::print(" The database holds {}.\n", counted(totals.pieces, "piece"));
 }
@@ -56,7 +76,8 @@ int run(const Call& call) {
   {
     ProgressBar progress("files");
     options.on_file = [&](const indexer::FileReport& file) {
-      ++tally.files[static_cast<std::size_t>(file.outcome)];
+      ++tally.files[file.outcome];
+      if (file.outcome == FileOutcome::ignored) ++tally.ignored_kinds[file.kind];
       tally.duplicates += file.duplicate ? 1 : 0;
       tally.pieces += file.pieces;
       tally.notes += file.notes;
@@ -81,8 +102,8 @@ Command index_command() {
       "Add files and folders to a database",
       "--db DB PATH...",
       "Reads MIDI, ABC, kern, MusicXML, GUIDO and recordings, and creates the database if needed. Run it again at any "
-      "time: unchanged files are skipped and changed ones replaced. A file that cannot be read is named and costs only "
-      "itself.",
+      "time: changed files are replaced, and unchanged ones are skipped unless an older version read them. A file that "
+      "cannot be read is named, and the others are still indexed.",
       {{"db", "DB", "The database"},
        {"polyphony", "N", "At most N notes sound at once in recordings. Estimated when absent"},
        {"force", "", "Read unchanged files again"},

@@ -4,6 +4,7 @@
 
 #include "app/console.hpp"
 #include "app/json/transcription.hpp"
+#include "app/output_guard.hpp"
 #include "corpora/patterns/text.hpp"
 #include "corpora/printable.hpp"
 #include "corpora/read.hpp"
@@ -144,9 +145,7 @@ void export_library(const Call& call) {
   const Library library = indexer::library_named(database, call.text("library"));
   if (!call.has("output") && arguments(call).empty()) return fmt::print("{}", library_text(library));
   const std::string& path = call.has("output") ? call.text("output") : arguments(call)[0];
-  std::error_code absent;
-  if (std::filesystem::equivalent(path, database.path(), absent))
-    throw UsageError("that file is the database itself; choose another name");
+  guard_databases(path);
   corpora::write_file(path, corpora::detect_format({}, path) == corpora::Format::guido ? library_guido(library)
                                                                                        : library_text(library));
   report(call, fmt::format("Wrote {} to {}.", counted(library.size(), "pattern"), corpora::printable(path)),

@@ -31,13 +31,7 @@ corpora::Format format_of_output(const std::filesystem::path& path) {
 std::vector<std::string> outputs_of(const Call& call) {
   if (!call.has("output")) return {};
   if (call.operands.size() > 1) throw UsageError("--output takes the score of one file; run once for each");
-  for (const std::string& output : call.texts("output")) {
-    format_of_output(output);
-    std::error_code absent;
-    if (!call.operands.empty() && std::filesystem::equivalent(output, call.operands[0], absent)) {
-      throw UsageError("--output names the performance itself; choose another name");
-    }
-  }
+  for (const std::string& output : call.texts("output")) format_of_output(output);
   return call.texts("output");
 }
 

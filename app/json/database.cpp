@@ -1,5 +1,6 @@
 #include "app/json/database.hpp"
 
+#include "indexer/versions.hpp"
 #include "store/schema.hpp"
 
 namespace musicblast::app {
@@ -12,13 +13,16 @@ Json to_json(const store::PieceSummary& piece) {
 
 Json info_json(store::Database& database) {
   const store::Totals totals = database.totals();
+  const store::FileCounts outdated = database.outdated(indexer::current_versions);
   return {{"database", database.path().string()},
           {"format", store::format_of(database.connection())},
           {"files", database.file_count()},
           {"pieces", totals.pieces},
           {"melodies", totals.lines},
           {"notes", totals.notes},
-          {"bytes", database.bytes()}};
+          {"bytes", database.bytes()},
+          {"outdated_files", outdated.files},
+          {"outdated_pieces", outdated.pieces}};
 }
 
 }  // namespace musicblast::app

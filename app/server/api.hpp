@@ -20,7 +20,10 @@ inline constexpr std::string_view api_root = "/api/v1";
 /// What all requests share.
 struct Site {
   Site(std::filesystem::path path, bool only_reading, bool starter)
-      : database(std::move(path)), read_only(only_reading), temporary(starter), searcher({database}) {}
+      : database(std::move(path)),
+        read_only(only_reading),
+        temporary(starter),
+        searcher({database}, /*long_lived=*/true) {}
 
   const std::filesystem::path database;
   const bool read_only;
@@ -73,6 +76,7 @@ struct Route {
   std::string answer;              ///< a schema's name, or a media type
   Reply (*handle)(Request&);
   bool writes = false;
+  std::vector<std::string> file_types = {};  ///< media types that a parameter can ask for in place of `answer`
 };
 
 [[nodiscard]] std::span<const Route> routes();

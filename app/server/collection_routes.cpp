@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <charconv>
+#include <fstream>
 
 #include "app/commands/search.hpp"
 #include "app/input_options.hpp"
@@ -12,6 +13,7 @@
 #include "app/repeat_options.hpp"
 #include "app/server/api.hpp"
 #include "app/server/page.hpp"
+#include "corpora/audio/container.hpp"
 #include "indexer/index.hpp"
 #include "query/excerpt.hpp"
 #include "store/codec.hpp"
@@ -92,6 +94,16 @@ Reply list(Request& request) {
   return json_reply(json);
 }
 
+/// Throws if the file is refused.
+indexer::FileReport index_upload(const Request& request, const fs::path& file) {
+  store::Database database(request.site.database, store::Database::Access::write);
+  indexer::FileReport report;
+  indexer::index_paths(database, std::array{file},
+                       {.load = load_options(request.call), .on_file = [&](const auto& done) { report = done; }});
+  if (report.outcome == indexer::FileOutcome::failed) throw InputError(report.cause);
+  return report;
+}
+
 /// The file is kept beside the database, so that it can be played, and indexed again by a later version.
 Reply add(Request& request) {
   const Upload& upload = request.upload();
@@ -99,19 +111,19 @@ Reply add(Request& request) {
   const fs::path folder = fs::path(request.site.database.string() + ".uploads") / fmt::format("{:016x}", hash);
   const fs::path kept = folder / upload.name;
   const std::lock_guard lock(request.site.writing);
-  fs::create_directories(folder);
   const bool known = fs::exists(kept);
-  fs::copy_file(upload.path, kept, fs::copy_options::overwrite_existing);
-
-  store::Database database(request.site.database, store::Database::Access::write);
   indexer::FileReport report;
-  indexer::index_paths(database, std::array{kept},
-                       {.load = load_options(request.call), .on_file = [&](const auto& file) { report = file; }});
-  if (report.outcome == indexer::FileOutcome::failed) {
+  try {
+    fs::create_directories(folder);
+    if (!known || fs::file_size(kept) != fs::file_size(upload.path))
+      fs::copy_file(upload.path, kept, fs::copy_options::overwrite_existing);
+    report = index_upload(request, kept);
+  } catch (const std::exception&) {
     std::error_code not_empty;
-    if (!known) fs::remove(kept);
+    if (!known) fs::remove(kept, not_empty);
     fs::remove(folder, not_empty);
-    throw InputError(report.cause);
+    fs::remove(folder.parent_path(), not_empty);
+    throw;
   }
   return json_reply({{"source", store::source_name(kept)},
                      {"pieces", report.pieces},
@@ -139,7 +151,9 @@ Reply show(Request& request) {
 Reply audio(Request& request) {
   const std::optional<fs::path> file = recording_of(stored(request.site, request.id));
   if (!file) throw Refusal(404, "this piece has no recording, or its file has moved");
-  return {.type = "application/octet-stream", .file = *file};
+  std::string start(16, 0);
+  std::ifstream(*file, std::ios::binary).read(start.data(), std::ssize(start));
+  return {.type = std::string(corpora::media_type_of_sound(start)), .file = *file};
 }
 
 Reply score(Request& request) {
@@ -187,13 +201,7 @@ std::vector<Route> collection_routes() {
       {"GET", "/pieces", "List pieces", listing, {}, "Pieces", list},
       {"POST", "/pieces", "Index a file", {polyphony_option()}, {"file"}, "Indexed", add, true},
       {"GET", "/pieces/{id}", "A piece and its notes", {}, {}, "Notes", show},
-      {"GET",
-       "/pieces/{id}/audio",
-       "The recording in which a piece was heard",
-       {},
-       {},
-       "application/octet-stream",
-       audio},
+      {"GET", "/pieces/{id}/audio", "The recording in which a piece was heard", {}, {}, "audio/*", audio},
       {"GET",
        "/pieces/{id}/score",
        "A piece, or some bars of it, as MusicXML; note N has the id nN",

@@ -3,15 +3,18 @@
 #include <fmt/format.h>
 #include <httplib.h>
 
+#include <charconv>
 #include <csignal>
 #include <fstream>
 #include <thread>
+#include <utility>
 
 #include "app/server/gate.hpp"
 #include "app/server/page.hpp"
 #include "app/temporary_folder.hpp"
 #include "corpora/limits.hpp"
 #include "corpora/printable.hpp"
+#include "corpora/text.hpp"
 
 namespace musicblast::app::server {
 namespace {
@@ -32,6 +35,35 @@ const httplib::Headers safe_headers = {
     {"Referrer-Policy", "no-referrer"},
     {"Cross-Origin-Resource-Policy", "same-origin"},
     {"Cache-Control", "no-cache"}};
+
+std::string percent_decoded(std::string_view text) {
+  std::string plain;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char* digits = text.data() + at + 1;
+    unsigned char byte = 0;
+    const bool escape =
+        text[at] == '%' && at + 2 < text.size() && std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
+    plain += escape ? static_cast<char>(byte) : text[at] == '+' ? ' ' : text[at];
+    if (escape) at += 2;
+  }
+  return plain;
+}
+
+/// Older versions of httplib keep only what follows a value's last "=", which in ABC is the natural sign.
+httplib::Params query_parameters(const httplib::Request& http) {
+  httplib::Params parameters;
+  const std::size_t start = http.target.find('?');
+  if (start == std::string::npos) return parameters;
+  for (const std::string_view pair : corpora::split(std::string_view(http.target).substr(start + 1), "&")) {
+    const std::size_t equals = std::min(pair.find('='), pair.size());
+    parameters.emplace(percent_decoded(pair.substr(0, equals)),
+                       percent_decoded(pair.substr(std::min(equals + 1, pair.size()))));
+  }
+  return parameters;
+}
+
+/// httplib cuts the answer by the request's ranges after the handler has run, and has no other way to correct them.
+httplib::Ranges& ranges_of(const httplib::Request& http) { return const_cast<httplib::Ranges&>(http.ranges); }
 
 /// Through a provider, since httplib would otherwise compress it, which takes longer than any search.
 void send(httplib::Response& response, const std::string& type, std::string_view bytes,
@@ -61,12 +93,34 @@ void send(httplib::Response& response, Reply reply) {
       });
 }
 
-/// httplib answers a range as it was asked for, even past the end.
-void check_ranges(const httplib::Request& http, const httplib::Response& response) {
+/// As RFC 9110 has it: a range ends at the last byte, must start within the content, and several may get the whole.
+void fit_ranges(const httplib::Request& http, httplib::Response& response) {
+  httplib::Ranges& ranges = ranges_of(http);
   const auto size = static_cast<ssize_t>(response.content_length_);
-  const auto outside = [&](const httplib::Range& range) { return range.first >= size || range.second >= size; };
-  if (http.ranges.size() > 1 || std::ranges::any_of(http.ranges, outside))
-    throw Refusal(416, "that range cannot be served");
+  if (ranges.size() != 1 || size == 0) return ranges.clear();
+  auto& [first, last] = ranges.front();  // -1 where the request leaves one out
+  if (first < 0) first = size - std::min(std::exchange(last, -1), size);
+  if (first >= size) {
+    response.set_header("Content-Range", fmt::format("bytes */{}", size));
+    throw Refusal(416, "that range starts past the end");
+  }
+  if (last < 0 || last >= size) last = size - 1;
+}
+
+/// Every failure is JSON, also those that httplib finds before any handler runs.
+httplib::Server::HandlerResponse complete_failure(const httplib::Request& http, httplib::Response& response) {
+  static const std::map<int, std::string> causes = {
+      {400, "the request is malformed; within a value, write ? as %3F and a space as +"},
+      {404, "there is nothing at this address"},
+      {413, "the request is too large"},
+      {414, "the address is too long; send a long query as a file"},
+      {416, "the Range header is malformed"}};
+  ranges_of(http).clear();
+  if (response.body.empty()) {
+    const std::string cause = causes.contains(response.status) ? causes.at(response.status) : "the request failed";
+    response.set_content(dump({{"error", cause}}), "application/json");
+  }
+  return httplib::Server::HandlerResponse::Handled;
 }
 
 /// Runs `work`, and turns what it throws into an answer. Returns whether it ran through.
@@ -112,10 +166,10 @@ class Receiver {
  public:
   Receiver(const Route& route, Request& request) : route_(route), request_(request) {}
 
-  void receive(const httplib::Request& http, const httplib::ContentReader& reader) {
+  void receive(const httplib::Request& http, const httplib::ContentReader& reader, const std::string& name) {
     const auto take = [&](const char* data, std::size_t size) {
       bytes_ += size;
-      if (request_.uploads.empty() && !begin("file", http.get_param_value("name"))) return false;
+      if (request_.uploads.empty() && !begin("file", name)) return false;
       return bytes_ <= corpora::limits::upload_bytes && Clock::now() < deadline_ &&
              file_.write(data, static_cast<std::streamsize>(size)).good();
     };
@@ -153,18 +207,20 @@ class Receiver {
 void handle(Site& site, Gate& gate, const Route& route, const httplib::Request& http, httplib::Response& response,
             const httplib::ContentReader* reader) {
   answer_failures(response, [&] {
-    Request request{site, {}, http.matches.size() > 1 ? http.matches[1].str() : ""};
+    Request request{site};
+    if (http.matches.size() > 1) request.id = http.matches[1].str();
     Receiver receiver(route, request);
-    if (reader != nullptr) receiver.receive(http, *reader);
+    httplib::Params parameters = query_parameters(http);
+    const auto name = parameters.find("name");
+    if (reader != nullptr) receiver.receive(http, *reader, name == parameters.end() ? "" : name->second);
     if (route.writes && site.read_only) throw Refusal(403, "this collection is read-only");
-    httplib::Params parameters = http.params;
     parameters.erase("token");
     if (!route.files.empty()) parameters.erase("name");
     request.call = call_of(route, parameters);
     const Gate::Turn turn(gate);
     if (!turn) throw Refusal(503, "the server is busy; try again in a moment");
     send(response, route.handle(request));
-    check_ranges(http, response);
+    fit_ranges(http, response);
   });
 }
 
@@ -182,7 +238,7 @@ void send_page_file(const Access& access, const httplib::Request& http, httplib:
   const std::optional<std::string_view> bytes = page_file(path);
   if (!bytes) throw Refusal(404, "there is nothing at this address");
   send(response, types.at(fs::path(path).extension()), *bytes);
-  check_ranges(http, response);
+  fit_ranges(http, response);
 }
 
 void screen(const Access& access, const httplib::Request& http) {
@@ -201,6 +257,7 @@ void add_routes(httplib::Server& server, Site& site, Gate& gate, const Access& a
     using enum httplib::Server::HandlerResponse;
     return answer_failures(response, [&] { screen(access, http); }) ? Unhandled : Handled;
   });
+  server.set_error_handler(httplib::Server::HandlerWithResponse(complete_failure));
   for (const Route& route : routes()) {
     std::string pattern = std::string(api_root) + route.path;
     if (const std::size_t at = pattern.find("{id}"); at != std::string::npos)

@@ -38,6 +38,7 @@ Json operation_of(const Route& route) {
   operation["responses"]["200"] = {{"description", "Done"}};
   operation["responses"]["200"]["content"][json ? "application/json" : route.answer]["schema"] =
       json ? reference(route.answer) : binary;
+  for (const std::string& type : route.file_types) operation["responses"]["200"]["content"][type]["schema"] = binary;
   operation["responses"]["default"] = {{"description",
                                         "400: a wrong call. 401, 403: not allowed. 404: no such thing. 408: too slow. "
                                         "413: too large. 422: the input cannot be used. 503: busy; try again."}};

@@ -15,6 +15,14 @@
 namespace musicblast::app::server {
 namespace {
 
+/// The kinds of file that a transcription can be asked for, with their media types.
+const std::map<std::string, std::string> transcription_types = {{"musicxml", "application/vnd.recordare.musicxml+xml"},
+                                                                {"mxl", "application/vnd.recordare.musicxml"},
+                                                                {"mid", "audio/midi"},
+                                                                {"abc", "text/vnd.abc; charset=utf-8"},
+                                                                {"gmn", "text/plain; charset=utf-8"},
+                                                                {"txt", "text/plain; charset=utf-8"}};
+
 Reply notes(Request& request) {
   return json_reply(notes_json(request.piece_in(request.upload()), request.upload().name));
 }
@@ -37,8 +45,9 @@ Reply transcribe(Request& request) {
     return json_reply(json);
   }
   const std::string name = "transcription." + call.text("as");
-  if (call.text("as") == "txt") return {"text/plain; charset=utf-8", indexer::beat_labels(result.beats), name};
-  return {"application/octet-stream", corpora::write_piece(result.piece, corpora::detect_format({}, name)), name};
+  const std::string& type = transcription_types.at(call.text("as"));
+  if (call.text("as") == "txt") return {type, indexer::beat_labels(result.beats), name};
+  return {type, corpora::write_piece(result.piece, corpora::detect_format({}, name)), name};
 }
 
 Reply align(Request& request) {
@@ -63,6 +72,9 @@ std::vector<Route> performance_routes() {
   std::vector<Option> transcribing = options_from("transcribe", {"no-patterns", "polyphony"}, transcriber_options());
   transcribing.push_back({"library", "NAME", "Also use this library of the database"});
   transcribing.push_back({"as", "musicxml|mxl|mid|abc|gmn|txt", "Answer with this kind of file instead of JSON"});
+  std::vector<std::string> file_types;
+  file_types.reserve(transcription_types.size());
+  for (const auto& [kind, type] : transcription_types) file_types.push_back(type.substr(0, type.find(';')));
   return {
       {"POST", "/notes", "The notes heard or read in a file", {polyphony_option()}, {"file"}, "Notes", notes},
       {"POST",
@@ -71,7 +83,9 @@ std::vector<Route> performance_routes() {
        transcribing,
        {"file"},
        "Transcription",
-       transcribe},
+       transcribe,
+       false,
+       file_types},
       {"POST",
        "/align",
        "Match a performance to its score; without one, it is sought in the collection",

@@ -179,3 +179,11 @@ export function save(blob, name) {
   el("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
+
+/**
+ * Whether the element is in the page and not hidden. `checkVisibility()` would do, but needs Safari 17.4.
+ * @param {Element} element
+ */
+export function isShown(element) {
+  return element.getClientRects().length > 0;
+}

@@ -1,5 +1,5 @@
 // Playing into the page: on the keys shown, on the computer's keyboard, or on a MIDI instrument. And tapping.
-import { button, counted, el, hint } from "./dom.js";
+import { button, counted, el, hint, isShown } from "./dom.js";
 import { midiFile } from "./files.js";
 import { audioContext, strike } from "./sound.js";
 
@@ -90,7 +90,7 @@ export function keyboard(label, status, done) {
       const { inputs } = await navigator.requestMIDIAccess();
       inputs.forEach((port) => {
         port.onmidimessage = ({ data, timeStamp }) => {
-          if (data && panel.checkVisibility() && [NOTE_OFF, NOTE_ON, CONTROL].includes(data[0] & 0xf0))
+          if (data && isShown(panel) && [NOTE_OFF, NOTE_ON, CONTROL].includes(data[0] & 0xf0))
             receive([...data], timeStamp);
         };
       });
@@ -116,7 +116,7 @@ export function keyboard(label, status, done) {
     document.addEventListener(type, (event) => {
       const index = event.key?.length === 1 ? LETTERS.indexOf(event.key) : -1;
       const typing = event.target instanceof HTMLInputElement || event.ctrlKey || event.metaKey || event.altKey;
-      if (index >= 0 && !typing && panel.checkVisibility()) press(60 + index, type === "keydown", event);
+      if (index >= 0 && !typing && isShown(panel)) press(60 + index, type === "keydown", event);
     });
   }
   return panel;
@@ -146,7 +146,7 @@ export function tapPad(done) {
   const pad = el("button", { type: "button", class: "pad", pointerdown: tap }, "Tap here, or on the space bar");
   document.addEventListener("keydown", (event) => {
     const free = event.target instanceof Element && event.target.matches("body, h1, .pad, [role=tab]");
-    if (event.key !== " " || !free || !pad.checkVisibility()) return;
+    if (event.key !== " " || !free || !isShown(pad)) return;
     event.preventDefault();
     if (!event.repeat) tap(event);
   });

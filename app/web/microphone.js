@@ -1,5 +1,5 @@
 // Recording from the microphone, with a live level and pitch trace.
-import { button, el, hint } from "./dom.js";
+import { button, el, hint, isShown } from "./dom.js";
 import { waveFile } from "./files.js";
 import { audioContext, silence } from "./sound.js";
 
@@ -80,7 +80,7 @@ export function microphone({ label, advice, longest_s }, status, done) {
       level.value = 20 * Math.log10(loudness + 1e-6);
       pitches.push(loudness > SILENT ? roughPitch(samples, context.sampleRate) : undefined);
       drawTrace(canvas, pitches);
-      if (pitches.length * FRAME_MS > 1000 * longest_s || !canvas.checkVisibility()) recorder?.stop();
+      if (pitches.length * FRAME_MS > 1000 * longest_s || !isShown(canvas)) recorder?.stop();
     }, FRAME_MS);
 
     recorder = new MediaRecorder(stream);

@@ -8,12 +8,13 @@
 
 namespace musicblast::query {
 
-Searcher::Searcher(const std::vector<std::filesystem::path>& databases) {
+Searcher::Searcher(const std::vector<std::filesystem::path>& databases, bool long_lived) {
+  const auto idle = long_lived ? store::IdleConnections::close : store::IdleConnections::keep;
   for (const std::filesystem::path& path : databases) {
     std::error_code ignored;
     const auto same = [&](const auto& source) { return std::filesystem::equivalent(source->path(), path, ignored); };
     if (std::any_of(sources_.begin(), sources_.end(), same)) throw UsageError(path.string() + " is named twice");
-    sources_.push_back(std::make_unique<store::Source>(path));
+    sources_.push_back(std::make_unique<store::Source>(path, idle));
   }
 }
 
@@ -23,7 +24,7 @@ std::shared_ptr<const blast::Reference> Searcher::reference_for(
     const std::vector<std::unique_ptr<store::Snapshot>>& snapshots) {
   std::vector<std::int64_t> generations;
   generations.reserve(snapshots.size());
-  for (const auto& snapshot : snapshots) generations.push_back(snapshot->totals().generation);
+  for (const auto& snapshot : snapshots) generations.push_back(snapshot->edition());
   const std::lock_guard lock(reference_mutex_);
   if (!reference_ || generations != reference_generations_) {
     std::vector<blast::MelodySet> samples;

@@ -30,7 +30,8 @@ struct SearchOptions {
 class Searcher {
  public:
   /// Throws StoreError if a database cannot be opened.
-  explicit Searcher(const std::vector<std::filesystem::path>& databases);
+  /// A `long_lived` searcher holds no database open between searches, so that one can be replaced meanwhile.
+  explicit Searcher(const std::vector<std::filesystem::path>& databases, bool long_lived = false);
   ~Searcher();
 
   [[nodiscard]] Answer search(const Question& question, const SearchOptions& options = {});

@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 from harness import BINARY, ROOT
 from serving import ServerTest
+from sound import tones, wav
 
 STARTER = ROOT / "corpora/resources/starter.abc"
 ODE = "E E F G G F E D C C D E E D D"
@@ -67,6 +68,27 @@ class Answers(ServerTest):
     def test_a_range_past_the_end_gives_nothing_else(self):
         self.assertEqual(self.fetch("/", headers={"Range": "bytes=0-8"}).content, b"<!doctype")
         self.assertEqual(self.fetch("/", headers={"Range": "bytes=900000-900010"}).status, 416)
+
+    def test_a_range_ends_at_the_last_byte(self):
+        whole = self.fetch("/").content
+        for asked, first in (("5-900000", 5), ("5-", 5), ("-7", len(whole) - 7), ("-900000", 0)):
+            response = self.fetch("/", headers={"Range": f"bytes={asked}"})
+            self.assertEqual((response.status, response.content), (206, whole[first:]))
+            self.assertEqual(response.getheader("Content-Range"), f"bytes {first}-{len(whole) - 1}/{len(whole)}")
+
+    def test_a_value_keeps_its_equals_signs(self):
+        self.assertEqual(json.loads(self.fetch("/api/v1/search?abc=GA=Bcde%46").content)["query"], "GA=BcdeF")
+
+    def test_every_failure_is_json(self):
+        requests = ("/" + 300 * "a", None, 404), ("/api/v1/no", b"", 404), ("/?" + 9000 * "a", None, 414)
+        for path, body, status in requests:
+            response = self.fetch(path, body, {"Range": "bytes=0-3"})
+            self.assertEqual((response.status, response.getheader("Content-Type")), (status, "application/json"))
+            self.assertTrue(json.loads(response.content)["error"])
+
+    def test_a_recording_has_its_media_type(self):
+        self.api("/pieces", wav(tones()), name="take.mp3")
+        self.assertEqual(self.fetch("/api/v1/pieces/49/audio").getheader("Content-Type"), "audio/wav")
 
     def test_oversized_cut_off_and_stalled_requests_hold_up_nobody(self):
         def begin(size):

@@ -117,7 +117,7 @@ class TranscribeTest(CommandTest):
             ["--bar-at", "soon"],
         ):
             self.assertIn(
-                words[-1] if words[-1] != "take.mid" else "itself",
+                words[-1] if words[-1] != "take.mid" else "would replace the input",
                 self.call("transcribe", "take.mid", *words, status=2).stderr,
             )
         self.assertIn("learn", self.call("patterns", "lern", "--db", "tunes.db", status=2).stderr)
