@@ -1,8 +1,8 @@
 #include "indexer/load.hpp"
 
 #include "corpora/tracks.hpp"
-#include "indexer/audio/recording.hpp"
-#include "indexer/audio/sung_notes.hpp"
+#include "indexer/hear/recording.hpp"
+#include "indexer/hear/sung_notes.hpp"
 
 namespace musicblast::indexer {
 

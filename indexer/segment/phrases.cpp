@@ -16,7 +16,7 @@ constexpr std::size_t shortest_phrase = 3;
 
 std::vector<float> phrase_odds(const corpora::Piece& piece, std::span<const std::uint32_t> line) {
   static const Network network(resources::phrases_net());
-  return network.run_along(phrase_features(piece, line));
+  return network.odds_along(phrase_features(piece, line));
 }
 
 std::vector<std::size_t> phrase_starts(const corpora::Piece& piece, std::span<const std::uint32_t> line) {

@@ -87,7 +87,7 @@ std::vector<float> melody_features(std::span<const TidyNote> notes) {
 
 std::vector<float> melody_odds(std::span<const TidyNote> notes) {
   static const Network network(resources::melody_net());
-  return network.run_along(melody_features(notes));
+  return network.odds_along(melody_features(notes));
 }
 
 std::vector<std::size_t> likeliest_line(std::span<const TidyNote> notes, std::span<const float> odds) {

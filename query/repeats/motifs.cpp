@@ -20,7 +20,7 @@ constexpr double most_shared = 0.95;   ///< past which it is redundant
 std::vector<Pattern> find_motifs(const corpora::Piece& piece, const RepeatOptions& options) {
   static const indexer::Network judge(resources::motifs_net());
   const MotifCandidates candidates = motif_candidates(piece, options.likeness);
-  const std::vector<float> odds = judge.run_along(candidates.features);
+  const std::vector<float> odds = judge.odds_along(candidates.features);
   // The network predicts the square of a candidate's overlap with a marked motif.
   const auto merit = [&](std::size_t index) { return 1 / std::sqrt(1 + std::exp(-double{odds[index]})); };
   std::priority_queue<std::pair<double, std::size_t>> queue;

@@ -9,8 +9,8 @@
 #include "corpora/limits.hpp"
 #include "corpora/tracks.hpp"
 #include "corpora/typed.hpp"
-#include "indexer/audio/hear.hpp"
-#include "indexer/audio/sung_notes.hpp"
+#include "indexer/hear/hear.hpp"
+#include "indexer/hear/sung_notes.hpp"
 #include "indexer/prepare.hpp"
 
 namespace musicblast::query {

@@ -2,12 +2,17 @@
 // that the product computes. Usage: examples phrases|melody|motifs|spectrogram FILE...
 //
 // For phrases and melody a row is a note: the file's index, the label, the features. For a spectrogram it is a frame.
+// `examples performances` reads performances from standard input instead, and answers each at once.
+#include <algorithm>
+#include <array>
 #include <cstdio>
 
 #include "corpora/audio/audio_reader.hpp"
-#include "indexer/audio/pitch_spectrogram.hpp"
+#include "indexer/hear/pitch_spectrogram.hpp"
 #include "indexer/load.hpp"
 #include "indexer/segment/phrase_features.hpp"
+#include "indexer/transcribe/notation/hints.hpp"
+#include "indexer/transcribe/rhythm/evidence.hpp"
 #include "indexer/voices/melody.hpp"
 #include "query/repeats/motifs.hpp"
 
@@ -64,6 +69,43 @@ void write_motifs(const corpora::Piece& piece) {
   }
 }
 
+/// A list of rows on standard input: how many there are, and then their values, all as doubles.
+template <std::size_t Width>
+std::vector<std::array<double, Width>> read_rows() {
+  double count = 0;
+  if (std::fread(&count, sizeof count, 1, stdin) != 1) return {};
+  std::vector<std::array<double, Width>> rows(static_cast<std::size_t>(count));
+  rows.resize(std::fread(rows.data(), sizeof rows[0], rows.size(), stdin));
+  return rows;
+}
+
+/// Reads a list of notes and a list of pedals. Writes four lists, each with its length first: the first note of each
+/// chord, the order of the notes, and the inputs of the transcriber's two networks. Returns false at the end of the
+/// input.
+bool answer_performance() {
+  std::vector<corpora::Note> notes;
+  for (const auto& [onset_s, duration_s, pitch, velocity] : read_rows<4>()) {
+    notes.push_back({.onset_s = onset_s,
+                     .duration_s = duration_s,
+                     .pitch = static_cast<int>(pitch),
+                     .velocity = static_cast<std::uint8_t>(std::clamp(velocity, 0.0, 255.0))});
+  }
+  std::vector<corpora::Pedal> pedals;
+  for (const auto& [down_s, up_s] : read_rows<2>()) pedals.push_back({down_s, up_s});
+  if (notes.empty()) return false;
+  const std::vector<indexer::Chord> chords = indexer::chords_of(notes);
+  const std::vector<std::size_t> order = indexer::bass_up_order(notes, chords);
+  std::vector<float> firsts(chords.size());
+  std::ranges::transform(chords, firsts.begin(), &indexer::Chord::first);
+  for (const std::vector<float>& list :
+       {firsts, std::vector<float>(order.begin(), order.end()), indexer::chord_inputs(notes, chords, pedals),
+        indexer::note_inputs(notes, chords, pedals)}) {
+    write(std::vector{static_cast<float>(list.size())});
+    write(list);
+  }
+  return std::fflush(stdout) == 0;
+}
+
 void write_spectrogram(const char* path) {
   namespace spectrogram = indexer::spectrogram;
   corpora::AudioReader reader(path, indexer::hearing_rate_hz);
@@ -82,6 +124,8 @@ void write_spectrogram(const char* path) {
 }  // namespace
 
 int main(int count, char** words) {
+  while (count == 2 && std::string_view(words[1]) == "performances" && answer_performance()) {
+  }
   for (int i = 2; i < count; ++i) {
     const std::string_view kind = words[1];
     try {

@@ -6,7 +6,7 @@ first 300 songs and a tenth of the Lieder are kept back as a check.
 
 import numpy as np
 import torch
-from network import ROOT, Network, along, data_folder, note_examples, note_f, note_loss, seeded
+from network import ROOT, Network, along, convolutions, data_folder, note_examples, note_f, note_loss, seeded
 
 FEATURES, LOUDNESS_FEATURES = 20, 2
 CROP = 240
@@ -24,7 +24,7 @@ def main() -> None:
         for song in note_examples("melody", sorted(collections.glob("lieder/*.mxl"))[::2], FEATURES)
     ]
     seen_lieder = [song for i, song in enumerate(lieder) if i % 10]
-    network = Network(FEATURES, [along(reach) for reach in (1, 2, 3, 5, 8, 13, 1)])
+    network = Network(convolutions(FEATURES, [along(reach) for reach in (1, 2, 3, 5, 8, 13, 1)], 1))
 
     def crops(songs: list[np.ndarray], count: int) -> list[np.ndarray]:
         chosen = [songs[i] for i in random.integers(len(songs), size=count)]

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse
 import torch
-from network import ROOT, Network, data_folder, examples, seeded
+from network import HERE, ROOT, Network, convolutions, data_folder, examples, seeded
 
 FEATURES = 48
 
@@ -52,12 +52,12 @@ def main() -> None:
     if len(sys.argv) > 1:
         files = files[int(sys.argv[1]) :: 2]
     movements = [candidates_of(file) for file in files]
-    network = Network(FEATURES, [[(0, 0)]])
+    network = Network(convolutions(FEATURES, [HERE], 1))
 
     def loss() -> torch.Tensor:
         rows = torch.from_numpy(np.concatenate([rows[random.integers(len(rows), size=128)] for rows in movements]))
         blurred = rows[:, 1:] + 0.4 * torch.randn(len(rows), FEATURES)  # there are few motifs to learn from
-        return torch.nn.functional.binary_cross_entropy_with_logits(network(blurred[None], 1)[0, :, 0], rows[:, 0])
+        return torch.nn.functional.binary_cross_entropy_with_logits(network(blurred[None])[0, :, 0], rows[:, 0])
 
     network.fit(loss, 1200, 6e-3)
     network.save(ROOT / "query/repeats/resources/motifs.net")

@@ -1,4 +1,4 @@
-"""Fits indexer/audio/resources/multipitch.net on synthetic sound.
+"""Fits indexer/hear/resources/multipitch.net on synthetic sound.
 
 Usage: PYTHONPATH=scripts multipitch.py WORK_FOLDER
 
@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import scipy.io.wavfile
 import torch
-from network import ROOT, Network, along, data_folder, examples, seeded
+from network import ROOT, Network, along, convolutions, data_folder, examples, logarithm, seeded
 from scenes import SCENE_S, Composer, Player, in_a_room, synthesised
 from synthetic import render, write_midi
 
@@ -115,8 +115,7 @@ def crop(spectra: np.ndarray, labels: np.ndarray, random: np.random.Generator) -
     loudest = (
         max(magnitudes.max(), spectra[at - at % FRAMES :][:FRAMES:32].max() / 4) * 2 ** random.uniform(0, 1.5) + 1e-9
     )
-    # As in indexer/audio/multipitch.cpp.
-    return np.log1p(magnitudes * np.float32(400 / loudest)) / 3, np.roll(labels[at : at + CROP], shift, 1)
+    return magnitudes * np.float32(400 / loudest), np.roll(labels[at : at + CROP], shift, 1)
 
 
 def loss(network: Network, sources: list[Scenes], random: np.random.Generator) -> torch.Tensor:
@@ -127,23 +126,21 @@ def loss(network: Network, sources: list[Scenes], random: np.random.Generator) -
     weights = torch.ones(PITCHES, len(inside), 3) * inside[None, :, None]
     weights[:, :, ONSET] *= 1.5 + 1.5 * truth[:, :, ONSET]
     weights[:, :, LEAD] *= truth[:, :, LEAD_KNOWN]
-    return 30 * torch.nn.functional.binary_cross_entropy_with_logits(
-        network(grid, 3, PITCHES), truth[:, :, :3], weights
-    )
+    return 30 * torch.nn.functional.binary_cross_entropy_with_logits(network(grid, PITCHES), truth[:, :, :3], weights)
 
 
 def main() -> None:
     work, random = Path(sys.argv[1]), seeded()
-    sampled, network = sampled_scenes(work, random), Network(6, TAPS)
+    sampled, network = sampled_scenes(work, random), Network([logarithm(), *convolutions(6, TAPS, 3)])
     if not (work / "sampled.net").exists():
-        network.biases.data[-1, :3] = -4
+        network.layers[-1].bias.data[:] = -4
         network.fit(lambda: loss(network, [sampled] * 3, random), 16000, 5e-3)
         network.save(work / "sampled.net")
-    network.load(work / "sampled.net")
+    network = Network.load(work / "sampled.net")
     random = seeded()
     additive = additive_scenes(work, random)
     network.fit(lambda: loss(network, [sampled, sampled, sampled, additive], random), 6000, 1.5e-3)
-    network.save(ROOT / "indexer/audio/resources/multipitch.net")
+    network.save(ROOT / "indexer/hear/resources/multipitch.net")
 
 
 if __name__ == "__main__":

@@ -1,25 +1,36 @@
-"""Fits the networks that indexer/network/ runs, and writes them in its format.
+"""Fits the networks that indexer/network/ runs, and reads and writes their files.
 
-Tensors are (columns, steps, channels). Products are taken in bfloat16, which is some thirty times as fast as Debian's
-reference BLAS on a processor that has it; the weights themselves stay in single precision.
+Tensors are (columns, steps, channels). indexer/network/network.hpp says what each kind of layer does. The inputs always
+come from the product's own code, through scripts/fit/examples.cpp. Build that first: `ninja -C build examples`.
 """
 
 import os
 import struct
 import subprocess
 from collections.abc import Callable, Iterator, Sequence
+from enum import IntEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import torch
 
 ROOT = Path(__file__).resolve().parents[2]
+EXAMPLES = ROOT / "build/scripts/examples"
 WIDTH = 32
-RECTIFIED, RESIDUAL, LINEAR = range(3)
 GAP = 16  # empty steps between two pieces in a batch: the reach of the widest tap
 
 Tap = tuple[int, int]  # offsets in columns and steps
+HERE: Sequence[Tap] = ((0, 0),)
+
+
+class Kind(IntEnum):
+    RECTIFIED = 0
+    RESIDUAL = 1
+    LINEAR = 2
+    POOLED = 3
+    LOGARITHM = 4
+    RECURRENT = 5
 
 
 def data_folder() -> Path:
@@ -27,10 +38,9 @@ def data_folder() -> Path:
 
 
 def examples(kind: str, files: Sequence[Path]) -> np.ndarray:
-    """The floats that scripts/fit/examples.cpp writes. Build it first: `ninja -C build examples`."""
-    tool = ROOT / "build/scripts/examples"
+    """The floats that the examples tool writes."""
     batches = (files[i : i + 1000] for i in range(0, len(files), 1000))
-    outputs = [subprocess.run([tool, kind, *batch], check=True, stdout=subprocess.PIPE).stdout for batch in batches]
+    outputs = [subprocess.run([EXAMPLES, kind, *batch], check=True, stdout=subprocess.PIPE).stdout for batch in batches]
     return np.frombuffer(b"".join(outputs), np.float32)
 
 
@@ -47,14 +57,13 @@ def _overlaps(offsets: Sequence[int], inputs: int, outputs: int) -> Iterator[tup
 
 
 class _ShiftedProducts(torch.autograd.Function):
-    """A sum over taps of shifted rows times a matrix, without copying the rows."""
+    """A bias plus the sum over taps of shifted rows times a matrix, without copying the rows."""
 
     @staticmethod
     def forward(ctx: Any, *arguments: Any, **_: Any) -> torch.Tensor:
-        rows, weights, offsets, count = arguments
-        weights = weights.bfloat16()
+        rows, weights, bias, offsets, count = arguments
         ctx.kept = rows, weights, offsets
-        out = torch.zeros(count, WIDTH, dtype=torch.bfloat16)
+        out = bias.repeat(count, 1)
         for tap, source, target in _overlaps(offsets, len(rows), count):
             out[target].addmm_(rows[source], weights[tap])
         return out
@@ -69,44 +78,104 @@ class _ShiftedProducts(torch.autograd.Function):
             to_weights[tap] = rows[source].T @ gradient[target]
             if to_rows is not None:
                 to_rows[source].addmm_(gradient[target], weights[tap].T)
-        return to_rows, to_weights, None, None
+        return to_rows, to_weights, gradient.sum(0), None, None
+
+
+class Layer(torch.nn.Module):
+    """Its weights are by tap, input and output. Those of a recurrent layer are by direction, state and gate."""
+
+    def __init__(self, kind: Kind, inputs: int, outputs: int, taps: Sequence[Tap] = HERE, scale: float = 1) -> None:
+        super().__init__()
+        self.kind, self.taps = kind, list(taps)
+        self.weights = torch.nn.Parameter(
+            torch.randn(len(taps), inputs, outputs) * scale / max(1, len(taps) * inputs) ** 0.5
+        )
+        self.bias = torch.nn.Parameter(torch.zeros(outputs))
+
+    def forward(self, grid: torch.Tensor, columns: int) -> torch.Tensor:
+        """Time taps run on from one column into the next, so leave a crop's edges out of the loss."""
+        if self.kind == Kind.LOGARITHM:
+            return torch.log1p(grid)
+        if self.kind == Kind.RECURRENT:
+            return self._both_ways(grid)
+        source, count = (grid.max(0, keepdim=True).values, 1) if self.kind == Kind.POOLED else (grid, columns)
+        steps = grid.shape[1]
+        offsets = [column * steps + step for column, step in self.taps]
+        sums = _ShiftedProducts.apply(source.flatten(0, 1), self.weights, self.bias, offsets, count * steps)
+        if self.kind != Kind.LINEAR:
+            sums = sums.relu_()
+        sums = sums.view(count, steps, -1)
+        return grid + sums if self.kind in (Kind.RESIDUAL, Kind.POOLED) else sums
+
+    def _both_ways(self, grid: torch.Tensor) -> torch.Tensor:
+        forward, backward = grid.transpose(0, 1).chunk(2, dim=2)
+        state = cell = torch.zeros(2, len(grid), self.weights.shape[1])
+        states = []
+        for gates in torch.stack([forward, backward.flip(0)], dim=1):
+            enter, keep, value, leave = (torch.baddbmm(gates, state, self.weights) + self.bias).chunk(4, dim=2)
+            cell = keep.sigmoid() * cell + enter.sigmoid() * value.tanh()
+            state = leave.sigmoid() * cell.tanh()
+            states.append(state)
+        both = torch.stack(states, dim=2)
+        return torch.cat([both[0], both[1].flip(1)], dim=2)
+
+    def write(self, file: BinaryIO) -> None:
+        file.write(struct.pack("<4I", self.kind, *self.weights.shape) + np.array(self.taps, "<i4").tobytes())
+        for values in (self.bias, self.weights):
+            file.write(values.detach().numpy().astype("<f4").tobytes())
+
+    @staticmethod
+    def read(file: BinaryIO) -> "Layer":
+        kind, taps, inputs, outputs = struct.unpack("<4I", file.read(16))
+        offsets = [(column, step) for column, step in struct.iter_unpack("<2i", file.read(8 * taps))]
+        layer = Layer(Kind(kind), inputs, outputs, offsets)
+        for values in (layer.bias, layer.weights):
+            values.data = torch.tensor(np.frombuffer(file.read(4 * values.numel()), "<f4")).view(values.shape)
+        return layer
+
+
+def logarithm() -> Layer:
+    return Layer(Kind.LOGARITHM, 0, 0, [])
+
+
+def convolutions(inputs: int, taps: Sequence[Sequence[Tap]], outputs: int) -> list[Layer]:
+    """A rectified layer and residual layers, each with its own taps, and a linear one on top."""
+    residual = [Layer(Kind.RESIDUAL, WIDTH, WIDTH, layer, 0.5) for layer in taps[1:]]
+    return [Layer(Kind.RECTIFIED, inputs, WIDTH, taps[0]), *residual, Layer(Kind.LINEAR, WIDTH, outputs, scale=0.1)]
+
+
+def lstm(inputs: int, width: int) -> list[Layer]:
+    """A bidirectional LSTM, with 2 * `width` outputs."""
+    recurrent = Layer(Kind.RECURRENT, width, 4 * width, [(0, -1), (0, 1)], 0.8)
+    recurrent.bias.data[width : 2 * width] = 1  # the forget gates start open
+    return [Layer(Kind.LINEAR, inputs, 8 * width, scale=0.6), recurrent]
+
+
+def along(reach: int) -> list[Tap]:
+    return [(0, -reach), (0, 0), (0, reach)]
 
 
 class Network(torch.nn.Module):
-    """A rectified layer, residual layers, and a linear one on top, each with its own taps."""
-
-    def __init__(self, inputs: int, taps: Sequence[Sequence[Tap]]) -> None:
+    def __init__(self, layers: Sequence[Layer], dropout: float = 0) -> None:
+        """While it is fitted, `dropout` of the inputs of each linear layer are left out."""
         super().__init__()
-        self.taps = [*taps, [(0, 0)]]
-        self.kinds = [RECTIFIED] + [RESIDUAL] * (len(taps) - 1) + [LINEAR]
-        shapes = [(len(layer), WIDTH if i else inputs, WIDTH) for i, layer in enumerate(self.taps)]
-        scales = [1.0] + [0.5] * (len(taps) - 1) + [0.1]
-        self.weights = torch.nn.ParameterList(
-            torch.nn.Parameter(torch.randn(shape) * scale / (shape[0] * shape[1]) ** 0.5)
-            for shape, scale in zip(shapes, scales)
-        )
-        self.biases = torch.nn.Parameter(torch.zeros(len(self.taps), WIDTH))
+        self.layers, self.dropout = torch.nn.ModuleList(layers), dropout
 
-    def forward(
-        self, grid: torch.Tensor, outputs: int, columns: int = 1, mask: torch.Tensor | None = None
-    ) -> torch.Tensor:
-        """Time taps run on from one column into the next, so leave a crop's edges out of the loss."""
-        steps = grid.shape[1]
-        rows = grid.bfloat16().reshape(-1, grid.shape[2])
-        for taps, kind, weights, bias in zip(self.taps, self.kinds, self.weights, self.biases):
-            sums = _ShiftedProducts.apply(rows, weights, [c * steps + s for c, s in taps], columns * steps)
-            if kind == LINEAR:
-                break
-            sums = sums.add_(bias.bfloat16()).relu_()
-            rows = rows + sums if kind == RESIDUAL else sums
+    def forward(self, grid: torch.Tensor, columns: int = 1, mask: torch.Tensor | None = None) -> torch.Tensor:
+        """The steps that `mask` rules out stay empty, like those beyond the ends."""
+        for layer in self.layers:
+            if layer.kind == Kind.LINEAR and self.dropout:
+                grid = torch.nn.functional.dropout(grid, self.dropout, self.training)
+            grid = layer(grid, columns)
             if mask is not None:
-                rows = rows * mask.bfloat16()[:, None]
-        return (sums[:, :outputs].float() + self.biases[-1, :outputs]).reshape(columns, steps, outputs)
+                grid = grid * mask[:, None]
+        return grid
 
-    def fit(self, loss_of_batch: Callable[[], torch.Tensor], batches: int, rate: float) -> None:
-        optimiser = torch.optim.AdamW(self.parameters(), rate, betas=(0.9, 0.99), weight_decay=0.02)
+    def fit(self, loss_of_batch: Callable[[], torch.Tensor], batches: int, rate: float, decay: float = 0.02) -> None:
+        optimiser = torch.optim.AdamW(self.parameters(), rate, betas=(0.9, 0.99), weight_decay=decay)
         schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, rate, batches, pct_start=0.05, cycle_momentum=False)
         losses = []
+        self.train()
         for batch in range(1, batches + 1):
             loss = loss_of_batch()
             optimiser.zero_grad()
@@ -118,36 +187,28 @@ class Network(torch.nn.Module):
             if batch % (batches // 20) == 0:
                 print(f"batch {batch}: loss {np.mean(losses):.4f}", flush=True)
                 losses = []
+        self.eval()
 
     def save(self, path: Path) -> None:
         with path.open("wb") as file:
-            for taps, kind, weights, bias in zip(self.taps, self.kinds, self.weights, self.biases):
-                file.write(struct.pack("<3I", kind, weights.shape[1], len(taps)) + np.array(taps, "<i4").tobytes())
-                file.write(
-                    bias.detach().numpy().astype("<f4").tobytes() + weights.detach().numpy().astype("<f4").tobytes()
-                )
+            for layer in self.layers:
+                layer.write(file)
 
-    def load(self, path: Path) -> None:
-        values, at = torch.from_numpy(np.fromfile(path, "<f4")), 0
-        for layer, weights in enumerate(self.weights):
-            at += 3 + 2 * len(weights) + WIDTH
-            self.biases.data[layer] = values[at - WIDTH : at]
-            weights.data = values[at : at + weights.numel()].reshape(weights.shape).clone()
-            at += weights.numel()
-
-
-def along(reach: int) -> list[Tap]:
-    return [(0, -reach), (0, 0), (0, reach)]
+    @staticmethod
+    def load(path: Path) -> "Network":
+        layers = []
+        with path.open("rb") as file:
+            while file.peek():
+                layers.append(Layer.read(file))
+        return Network(layers)
 
 
 def note_odds(network: Network, pieces: Sequence[np.ndarray]) -> tuple[torch.Tensor, torch.Tensor]:
     """The log-odds and the labels of all notes of some note_examples()."""
     gap = np.zeros((GAP, pieces[0].shape[1]), np.float32)
-    rows = np.concatenate([part for piece in pieces for part in (piece, gap)])
-    real = np.concatenate([np.arange(len(piece) + GAP) < len(piece) for piece in pieces])
-    padding = -len(rows) % 512  # each new shape costs the matrix library a new kernel
-    grid, mask = torch.from_numpy(np.pad(rows, ((0, padding), (0, 0)))), torch.from_numpy(np.pad(real, (0, padding)))
-    return network(grid[None, :, 1:], 1, mask=mask)[0, mask, 0], grid[mask, 0]
+    grid = torch.from_numpy(np.concatenate([part for piece in pieces for part in (piece, gap)]))
+    mask = torch.from_numpy(np.concatenate([np.arange(len(piece) + GAP) < len(piece) for piece in pieces]))
+    return network(grid[None, :, 1:], mask=mask)[0, mask, 0], grid[mask, 0]
 
 
 def note_loss(network: Network, pieces: Sequence[np.ndarray]) -> torch.Tensor:
@@ -163,5 +224,6 @@ def note_f(network: Network, pieces: Sequence[np.ndarray]) -> float:
 def seeded() -> np.random.Generator:
     """Makes the fit repeatable, on one thread."""
     torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
     torch.manual_seed(1)
     return np.random.default_rng(1)

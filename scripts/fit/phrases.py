@@ -6,7 +6,7 @@ measure uses. A twentieth is kept back as a check.
 
 import numpy as np
 import torch
-from network import ROOT, Network, along, data_folder, note_examples, note_f, note_loss, seeded
+from network import ROOT, Network, along, convolutions, data_folder, note_examples, note_f, note_loss, seeded
 
 FEATURES, METRE_FEATURES = 24, 7
 
@@ -21,7 +21,7 @@ def main() -> None:
     files = [file for file in sorted((data / "collections/dutch-folk").glob("*.krn")) if file.stem not in measured]
     tunes = [tune for tune in note_examples("phrases", files, FEATURES) if tune[:, 0].sum() > 1]
     check, train = tunes[::20], [tune for i, tune in enumerate(tunes) if i % 20]
-    network = Network(FEATURES, [along(reach) for reach in (1, 1, 2, 4, 8)])
+    network = Network(convolutions(FEATURES, [along(reach) for reach in (1, 1, 2, 4, 8)], 1))
 
     def loss() -> torch.Tensor:
         batch = [train[i] for i in random.integers(len(train), size=48)]

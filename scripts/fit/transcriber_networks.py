@@ -1,22 +1,20 @@
 #!/usr/bin/python3
-"""Fits the transcriber's networks on $MUSICBLAST_DATA/piano/train.
-
-    transcriber_networks.py chords indexer/transcribe/rhythm/resources/chord_network.bin
-    transcriber_networks.py notes indexer/transcribe/notation/resources/note_network.bin
+"""Fits the transcriber's networks on $MUSICBLAST_DATA/piano/train. Usage: transcriber_networks.py chords|notes
 
 The weights derive from (n)ASAP (Foscarin et al. 2020; Peter et al. 2023), whose terms are CC BY-NC-SA 4.0.
-Needs python3-torch and python3-mido; OpenBLAS makes it ten times as fast.
+Needs python3-torch and python3-mido.
 """
 
 import argparse
-import struct
+import subprocess
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import torch
-from network_inputs import chord_inputs, chord_starts, log_s, note_inputs, note_order
+from network import EXAMPLES, ROOT, Kind, Layer, Network, lstm, seeded
 from piano_data import Performance, beat_grid, held_out, load, time_map, training_folders
 from torch import nn
 
@@ -25,8 +23,8 @@ Example = tuple[np.ndarray, np.ndarray]
 
 # Which level of a metre is written as the beat is largely the composer's choice, and a network that must name note
 # values learns those choices by heart. So the first four heads do not depend on it: a step's ratio to the one before,
-# and the period in seconds and the kind of the highest level that starts at a chord. indexer/transcribe/rhythm/evidence.hpp has
-# the same classes.
+# and the period in seconds and the kind of the highest level that starts at a chord.
+# indexer/transcribe/rhythm/evidence.hpp has the same classes.
 RATIOS = np.log([1, 1 / 2, 2, 1 / 3, 3, 2 / 3, 3 / 2, 1 / 4, 4, 3 / 4, 4 / 3, 1 / 6, 6, 1 / 8, 8])
 DIVISIONS = (1, 2, 3, 4, 6, 8, 9, 12, 16, 18, 24)
 DOWNBEAT, HALF, OTHER_KIND = 0, 1, 4  # 2 and 3 are the second and last of three
@@ -41,6 +39,35 @@ CHORD_HEADS = {
     "unit": 3,
 }
 NOTE_HEADS = {"staff": 2, "ornamental": 2, "span": 8, "length": 24}
+
+
+@dataclass
+class Inputs:
+    """What the product makes of a performance."""
+
+    starts: np.ndarray  # the first note of each chord
+    order: np.ndarray  # the notes chord by chord, each from the bass up
+    chords: np.ndarray
+    notes: np.ndarray  # in that order
+
+
+@cache
+def examples_tool() -> "subprocess.Popen[bytes]":
+    return subprocess.Popen([EXAMPLES, "performances"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+
+def inputs_of(played: Performance) -> Inputs:
+    tool = examples_tool()
+    assert tool.stdin and tool.stdout
+    for rows in (np.column_stack([played.onset, played.duration, played.pitch, played.velocity]), played.pedals):
+        tool.stdin.write(np.append(len(rows), rows).astype(np.float64).tobytes())
+    tool.stdin.flush()
+    lists = []
+    for _ in range(4):
+        length = int(np.frombuffer(tool.stdout.read(4), np.float32)[0])
+        lists.append(np.frombuffer(tool.stdout.read(4 * length), np.float32).copy())
+    starts, order, chords, notes = lists
+    return Inputs(starts.astype(int), order.astype(int), chords.reshape(len(starts), -1), notes.reshape(len(order), -1))
 
 
 def classify(values: np.ndarray, classes: np.ndarray, other: np.ndarray | int) -> np.ndarray:
@@ -69,7 +96,8 @@ def log_bin(seconds: np.ndarray, lowest_s: float, per_octave: int, count: int) -
 
 
 def chord_example(played: Performance, grid: np.ndarray, lengths: np.ndarray) -> Example:
-    starts = chord_starts(played.onset)
+    inputs = inputs_of(played)
+    starts = inputs.starts
     position = np.fmin.reduceat(played.position, starts)
     known = ~np.isnan(position)  # a chord of ornamental notes alone has no place of its own
     position = np.nan_to_num(position)
@@ -108,7 +136,7 @@ def chord_example(played: Performance, grid: np.ndarray, lengths: np.ndarray) ->
         axis=1,
     ).astype(np.int64)
     labels[~known, 1:] = UNKNOWN
-    return chord_inputs(played, starts), labels
+    return inputs.chords, labels
 
 
 def consistent(played: Performance, grid: np.ndarray, lengths: np.ndarray) -> bool:
@@ -118,7 +146,7 @@ def consistent(played: Performance, grid: np.ndarray, lengths: np.ndarray) -> bo
 
 
 def note_example(played: Performance, _grid: np.ndarray, _lengths: np.ndarray) -> Example:
-    starts = chord_starts(played.onset)
+    inputs = inputs_of(played)
     positions, times = time_map(played)
     position, end = np.nan_to_num(played.position), np.nan_to_num(played.position + played.length)
     span = np.searchsorted(positions, end - 0.002) - np.searchsorted(positions, position + 0.002)
@@ -128,12 +156,12 @@ def note_example(played: Performance, _grid: np.ndarray, _lengths: np.ndarray) -
             np.where(np.isnan(played.staff), UNKNOWN, played.staff > 1),
             np.isnan(played.position),
             np.clip(span, 0, 7),  # the onsets that pass while the note is written to sound
-            np.clip(np.round((log_s(written_s) + 1.5) * 5), 0, 23),
+            np.clip(np.round((np.log(np.maximum(written_s, 0.02) / 0.2) + 1.5) * 5), 0, 23),
         ],
         axis=1,
     ).astype(np.int64)
     labels[np.isnan(played.position), 2:] = UNKNOWN
-    return note_inputs(played, starts), labels[note_order(played, starts)[0]]
+    return inputs.notes, labels[inputs.order]
 
 
 def varied(played: Performance, random: np.random.Generator, may_thin: bool) -> Performance:
@@ -141,8 +169,8 @@ def varied(played: Performance, random: np.random.Generator, may_thin: bool) -> 
     if may_thin and random.random() < 0.15:  # the melody alone, as if hummed
         upper = played.select(np.flatnonzero(played.staff == 1))
         if len(upper.onset) > 200:
-            order, chord = note_order(upper, chord_starts(upper.onset))
-            played = upper.select(order[np.diff(chord, append=-1) != 0]).in_order()
+            inputs = inputs_of(upper)
+            played = upper.select(inputs.order[np.append(inputs.starts[1:], len(inputs.order)) - 1]).in_order()
             gaps = np.diff(played.onset, append=played.onset[-1] + 1)
             played = replace(played, pedals=played.pedals[:0], duration=np.minimum(gaps * 0.95, played.duration * 3))
     elif random.random() < 0.3:
@@ -169,60 +197,51 @@ class Task:
     crop: int
     dropout: float
     updates: int
+    output: str  # below indexer/transcribe/
 
 
 TASKS = {
-    "chords": Task(chord_example, CHORD_HEADS, (1, 1.5, 1, 1, 0.5, 0.12, 0.15, 0.05), 80, 112, 0.15, 2000),
-    "notes": Task(note_example, NOTE_HEADS, (2, 0.5, 0.7, 0.3), 56, 80, 0.05, 1500),
+    "chords": Task(
+        chord_example,
+        CHORD_HEADS,
+        (1, 1.5, 1, 1, 0.5, 0.12, 0.15, 0.05),
+        80,
+        112,
+        0.1,
+        2000,
+        "rhythm/resources/chords.net",
+    ),
+    "notes": Task(note_example, NOTE_HEADS, (2, 0.5, 0.7, 0.3), 56, 80, 0.03, 1500, "notation/resources/notes.net"),
 }
 BATCH = 32
 
 
-class Network(nn.Module):
-    def __init__(self, inputs: int, task: Task) -> None:
-        super().__init__()
-        self.entry = nn.Linear(inputs, task.width)
-        self.layers = nn.LSTM(task.width, task.width, 2, bidirectional=True, dropout=task.dropout)
-        self.exit = nn.Linear(2 * task.width, sum(task.heads.values()))
-        self.dropout = nn.Dropout(task.dropout / 2)
-        for name, bias in self.layers.named_parameters():
-            if name.startswith("bias_ih"):
-                bias.data[task.width : 2 * task.width] += 1  # the forget gates start open
-
-    def forward(self, inputs: torch.Tensor) -> torch.Tensor:
-        return self.exit(self.dropout(self.layers(self.dropout(torch.relu(self.entry(inputs))))[0]))
-
-    def save(self, path: Path) -> None:
-        """Each matrix as rows and columns (32 bits), then its halves row by row, with the bias as the last column."""
-        named = dict(self.layers.named_parameters())
-        matrices = [(self.entry.weight, self.entry.bias)]
-        for name in ("l0", "l0_reverse", "l1", "l1_reverse"):
-            matrices += [(named[f"weight_{side}_{name}"], named[f"bias_{side}_{name}"]) for side in ("ih", "hh")]
-        with path.open("wb") as file:
-            for weight, bias in [*matrices, (self.exit.weight, self.exit.bias)]:
-                matrix = torch.cat([weight, bias[:, None]], dim=1).detach().numpy()
-                file.write(struct.pack("<II", *matrix.shape) + matrix.astype("<f2").tobytes())
+def network_for(inputs: int, task: Task) -> Network:
+    layers = [Layer(Kind.RECTIFIED, inputs, task.width, scale=0.6), *lstm(task.width, task.width)]
+    layers += [
+        *lstm(2 * task.width, task.width),
+        Layer(Kind.LINEAR, 2 * task.width, sum(task.heads.values()), scale=0.6),
+    ]
+    return Network(layers, task.dropout)
 
 
 def report(network: Network, task: Task, examples: list[Example]) -> str:
     """Each head's share of right answers, averaged over the pieces."""
-    network.eval()
     shares = []
     with torch.no_grad():
         for inputs, labels in examples:
-            heads = network(torch.from_numpy(inputs)[:, None])[:, 0].split(list(task.heads.values()), dim=1)
+            heads = network(torch.from_numpy(inputs)[None])[0].split(list(task.heads.values()), dim=1)
             shares.append(
                 [
                     np.mean((head.argmax(1).numpy() == true)[true >= 0]) if (true >= 0).any() else np.nan
                     for head, true in zip(heads, labels.T)
                 ]
             )
-    network.train()
     return " ".join(f"{name} {share:.3f}" for name, share in zip(task.heads, np.nanmean(shares, axis=0)))
 
 
-def fit(task: Task, output: Path, pieces: dict[Path, list[Performance]]) -> None:
-    random = np.random.default_rng(1)
+def fit(task: Task, pieces: dict[Path, list[Performance]]) -> None:
+    random = seeded()
     gridded = {folder: [(played, *beat_grid(played)) for played in all_played] for folder, all_played in pieces.items()}
     checks = [task.example(*versions[0]) for folder, versions in gridded.items() if held_out(folder)]
     training = [
@@ -242,10 +261,9 @@ def fit(task: Task, output: Path, pieces: dict[Path, list[Performance]]) -> None
         return example if len(example[0]) >= task.crop else fresh_example()
 
     pool = [fresh_example() for _ in range(400)]
-    network = Network(pool[0][0].shape[1], task)
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.08)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, total_steps=task.updates, pct_start=0.1)
-    for update in range(1, task.updates + 1):
+    network = network_for(pool[0][0].shape[1], task)
+
+    def loss() -> torch.Tensor:
         for index in random.integers(len(pool), size=3):
             pool[index] = fresh_example()
         crops = []
@@ -254,30 +272,23 @@ def fit(task: Task, output: Path, pieces: dict[Path, list[Performance]]) -> None
                 random.integers(-20, len(pool[index][0]) - task.crop + 21), 0, len(pool[index][0]) - task.crop
             )
             crops.append([array[start : start + task.crop] for array in pool[index]])
-        inputs, labels = (torch.from_numpy(np.stack(arrays, axis=1)) for arrays in zip(*crops))
-        heads = network(inputs).flatten(0, 1).split(list(task.heads.values()), dim=1)
+        inputs, labels = (torch.from_numpy(np.stack(arrays)) for arrays in zip(*crops))
+        heads = network(inputs, BATCH).flatten(0, 1).split(list(task.heads.values()), dim=1)
         losses = [nn.functional.cross_entropy(head, true) for head, true in zip(heads, labels.flatten(0, 1).T)]
-        optimiser.zero_grad()
-        torch.dot(torch.stack(losses), torch.tensor(task.weights)).backward()
-        nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-        optimiser.step()
-        schedule.step()
-        if update % (task.updates // 5) == 0:
-            print(f"{update}: held out: {report(network, task, checks)}", flush=True)
-            print(f"{update}: fitted: {report(network, task, pool[:20])}", flush=True)
-            network.save(output)
+        return torch.dot(torch.stack(losses), torch.tensor(task.weights))
+
+    network.fit(loss, task.updates, 6e-3, decay=0.08)
+    print(f"held out: {report(network, task, checks)}")
+    print(f"fitted: {report(network, task, pool[:20])}")
+    network.save(ROOT / "indexer/transcribe" / task.output)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("task", choices=TASKS)
-    parser.add_argument("output", type=Path)
     arguments = parser.parse_args()
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    torch.manual_seed(1)
     pieces = {folder: [load(path) for path in sorted(folder.glob("*.mid"))] for folder in training_folders()}
-    fit(TASKS[arguments.task], arguments.output, pieces)
+    fit(TASKS[arguments.task], pieces)
 
 
 if __name__ == "__main__":

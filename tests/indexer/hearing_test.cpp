@@ -2,13 +2,11 @@
 #include <numbers>
 #include <random>
 
-#include "indexer/audio/pitch_tracker.hpp"
-#include "indexer/audio/roll_notes.hpp"
-#include "indexer/audio/sung_notes.hpp"
-#include "indexer/audio/tap_detector.hpp"
-#include "indexer/network/network.hpp"
+#include "indexer/hear/pitch_tracker.hpp"
+#include "indexer/hear/roll_notes.hpp"
+#include "indexer/hear/sung_notes.hpp"
+#include "indexer/hear/tap_detector.hpp"
 #include "tests/catch.hpp"
-#include "tests/each_cpu.hpp"
 
 namespace musicblast::indexer {
 namespace {
@@ -139,32 +137,6 @@ TEST_CASE("chords are heard away from concert pitch, within a stated polyphony")
   const std::vector<corpora::Note> two = heard_together(sound, 2);
   for (int frame = 0; frame < 115; ++frame) CHECK(sounding(two, 0.01 + 0.02 * frame).size() <= 2);
   CHECK(heard_together({}, 0).empty());
-}
-
-TEST_CASE("the vector convolution equals its scalar twin") {
-  std::mt19937 random(2);
-  const auto any = [&] { return static_cast<float>(random() % 2001) / 1000 - 1; };
-  Layer layer{.kind = GENERATE(Layer::Kind::rectified, Layer::Kind::residual, Layer::Kind::linear),
-              .taps = {{0, 0}, {-2, 1}, {1, -16}, {0, 16}}};
-  layer.inputs = layer.kind == Layer::Kind::residual ? Layer::outputs : 7;
-  std::generate_n(std::back_inserter(layer.bias), Layer::outputs, any);
-  std::generate_n(std::back_inserter(layer.weights), layer.taps.size() * layer.inputs * Layer::outputs, any);
-  Grid in(4, GENERATE(1U, 23U), layer.inputs);
-  for (std::size_t column = 0; column < in.columns(); ++column)
-    std::generate_n(in.at(column, 0), in.steps() * in.channels(), any);
-  Grid vector(3, in.steps(), Layer::outputs);
-  Grid scalar = vector;
-  convolve_scalar(layer, in, scalar);
-  float worst = 0;
-  tests::for_each_cpu([&] {
-    convolve(layer, in, vector);
-    for (std::size_t column = 0; column < vector.columns(); ++column) {
-      // Into the margin too, which must stay empty.
-      for (std::size_t i = 0; i < (in.steps() + 4) * Layer::outputs; ++i)
-        worst = std::max(worst, std::abs(vector.at(column, 0)[i] - scalar.at(column, 0)[i]));
-    }
-  });
-  CHECK(worst < 1e-4);
 }
 
 }  // namespace

@@ -4,9 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "indexer/network/recurrent.hpp"
-#include "indexer/transcribe/rhythm/chords.hpp"
-#include "resources/note_network_bin.hpp"
+#include "indexer/network/network.hpp"
+#include "resources/notes_net.hpp"
 
 namespace musicblast::indexer {
 namespace {
@@ -15,9 +14,22 @@ using corpora::Note;
 
 constexpr float doubt = 0.02F;
 
-/// The columns of note_inputs() in scripts/fit/network_inputs.py. `order` goes chord by chord, each from the bass up.
-Rows note_inputs(std::span<const Note> notes, std::span<const Chord> chords, std::span<const std::size_t> order,
-                 const PedalEdges& pedal, std::size_t width) {
+}  // namespace
+
+std::vector<std::size_t> bass_up_order(std::span<const Note> notes, std::span<const Chord> chords) {
+  std::vector<std::size_t> order(notes.size());
+  std::iota(order.begin(), order.end(), 0);
+  for (const Chord& chord : chords) {
+    std::ranges::stable_sort(std::span(order).subspan(chord.first, chord.size()), {},
+                             [&](std::size_t i) { return notes[i].pitch; });
+  }
+  return order;
+}
+
+std::vector<float> note_inputs(std::span<const Note> notes, std::span<const Chord> chords,
+                               std::span<const corpora::Pedal> pedals) {
+  const std::vector<std::size_t> order = bass_up_order(notes, chords);
+  const PedalEdges pedal(pedals);
   const Series pitch(notes.size(), [&](std::size_t i) { return notes[order[i]].pitch; });
   const Series velocity(notes.size(), [&](std::size_t i) { return notes[order[i]].velocity; });
   const Series duration(notes.size(), [&](std::size_t i) { return log_s(notes[order[i]].duration_s); });
@@ -26,13 +38,13 @@ Rows note_inputs(std::span<const Note> notes, std::span<const Chord> chords, std
   std::vector<double> times_s;
   times_s.reserve(chords.size());
   for (const Chord& chord : chords) times_s.push_back(chord.time_s);
-  Rows rows(notes.size(), width);
+  std::vector<float> rows;
   for (std::size_t c = 0; c < chords.size(); ++c) {
     const Chord& chord = chords[c];
     for (std::size_t i = chord.first; i < chord.end; ++i) {
       const Note& note = notes[order[i]];
       const std::size_t passed = count_below(times_s, note.end_s());
-      InputRow row(rows[i]);
+      InputRow row(rows);
       row.add_bumps(pitch[i], 30, 96, 12);
       row.add((pitch[i] - 64) / 12, (pitch[i] - pitch.mean()) / 12, pitch.above_mean(i, 4) / 8,
               pitch.above_mean(i, 16) / 8);
@@ -51,8 +63,6 @@ Rows note_inputs(std::span<const Note> notes, std::span<const Chord> chords, std
   return rows;
 }
 
-}  // namespace
-
 float Hint::of_length(double seconds) const {
   const double place = std::clamp((log_s(seconds) + 1.5) * 5, 0.0, static_cast<double>(length.size()) - 1.001);
   const auto below = static_cast<std::size_t>(place);
@@ -60,15 +70,10 @@ float Hint::of_length(double seconds) const {
 }
 
 std::vector<Hint> hints_for(std::span<const Note> notes, std::span<const corpora::Pedal> pedals) {
-  static const RecurrentNetwork network(resources::note_network_bin());
+  static const Network network(resources::notes_net());
   const std::vector<Chord> chords = chords_of(notes);
-  std::vector<std::size_t> order(notes.size());
-  std::iota(order.begin(), order.end(), 0);
-  for (const Chord& chord : chords) {
-    std::ranges::stable_sort(std::span(order).subspan(chord.first, chord.size()), {},
-                             [&](std::size_t i) { return notes[i].pitch; });
-  }
-  const Rows logits = network.run(note_inputs(notes, chords, order, PedalEdges(pedals), network.inputs()));
+  const std::vector<std::size_t> order = bass_up_order(notes, chords);
+  const Grid logits = network.run_along(note_inputs(notes, chords, pedals));
   std::vector<Hint> hints(notes.size());
   for (std::size_t i = 0; i < notes.size(); ++i) {
     Hint& hint = hints[order[i]];

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "corpora/piece.hpp"
+#include "indexer/transcribe/rhythm/chords.hpp"
 
 namespace musicblast::indexer {
 
@@ -18,6 +19,14 @@ struct Hint {
 
   [[nodiscard]] float of_length(double seconds) const;
 };
+
+/// The order in which the network takes the notes: chord by chord, each from the bass up.
+[[nodiscard]] std::vector<std::size_t> bass_up_order(std::span<const corpora::Note> notes,
+                                                     std::span<const Chord> chords);
+
+/// What the network sees: a row of numbers for each note, in that order.
+[[nodiscard]] std::vector<float> note_inputs(std::span<const corpora::Note> notes, std::span<const Chord> chords,
+                                             std::span<const corpora::Pedal> pedals);
 
 /// One for each note. `notes` are in onset order.
 [[nodiscard]] std::vector<Hint> hints_for(std::span<const corpora::Note> notes, std::span<const corpora::Pedal> pedals);

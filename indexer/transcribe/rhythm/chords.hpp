@@ -1,5 +1,5 @@
 // A performance as chords, the notes struck together: Kilian's clicknotes. With them come the small tools from which
-// the networks' inputs are made, as in scripts/fit/network_inputs.py.
+// the networks' inputs are made.
 #pragma once
 
 #include <span>
@@ -69,14 +69,14 @@ class PedalEdges {
   std::vector<double> ups_s_;
 };
 
-/// Fills a row of a network's input from the left.
+/// Appends a row to a network's input.
 class InputRow {
  public:
-  explicit InputRow(std::span<float> row) : next_(row.begin()) {}
+  explicit InputRow(std::vector<float>& inputs) : inputs_(inputs) {}
 
   template <class... Values>
   void add(Values... values) {
-    ((*next_++ = static_cast<float>(values)), ...);
+    (inputs_.push_back(static_cast<float>(values)), ...);
   }
   /// One number spread over `count` overlapping triangles.
   void add_bumps(double value, double low, double high, int count);
@@ -85,7 +85,7 @@ class InputRow {
   }
 
  private:
-  std::span<float>::iterator next_;
+  std::vector<float>& inputs_;
 };
 
 /// How many of the sorted `values` lie below `limit`.

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "resources/chord_network_bin.hpp"
+#include "indexer/network/network.hpp"
+#include "resources/chords_net.hpp"
 
 namespace musicblast::indexer {
 namespace {
@@ -12,7 +13,6 @@ using corpora::Note;
 
 constexpr float doubt = 0.03F;  // the share of each answer that is spread over all classes
 
-/// The columns of chord_inputs() in scripts/fit/network_inputs.py.
 class ChordInputs {
  public:
   ChordInputs(std::span<const Note> notes, std::span<const Chord> chords, std::span<const corpora::Pedal> pedals)
@@ -131,13 +131,18 @@ int ratio_bin(float log_ratio) {
   return classes[std::clamp(static_cast<int>(log_ratio * per_unit + (reach + 0.5F)), 0, 2 * reach)];
 }
 
+std::vector<float> chord_inputs(std::span<const Note> notes, std::span<const Chord> chords,
+                                std::span<const corpora::Pedal> pedals) {
+  const ChordInputs inputs(notes, chords, pedals);
+  std::vector<float> rows;
+  for (std::size_t i = 0; i < chords.size(); ++i) inputs.fill(i, InputRow(rows));
+  return rows;
+}
+
 std::vector<Evidence> weigh_accents(std::span<const Note> notes, std::span<const Chord> chords,
                                     std::span<const corpora::Pedal> pedals) {
-  static const RecurrentNetwork network(resources::chord_network_bin());
-  const ChordInputs inputs(notes, chords, pedals);
-  Rows rows(chords.size(), network.inputs());
-  for (std::size_t i = 0; i < chords.size(); ++i) inputs.fill(i, InputRow(rows[i]));
-  rows = network.run(rows);
+  static const Network network(resources::chords_net());
+  const Grid rows = network.run_along(chord_inputs(notes, chords, pedals));
   std::vector<Evidence> all(chords.size());
   for (std::size_t i = 0; i < chords.size(); ++i) {
     Evidence& evidence = all[i];

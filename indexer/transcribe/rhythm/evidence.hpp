@@ -7,7 +7,6 @@
 #include <span>
 #include <vector>
 
-#include "indexer/network/recurrent.hpp"
 #include "indexer/transcribe/rhythm/chords.hpp"
 
 namespace musicblast::indexer {
@@ -44,6 +43,10 @@ struct Evidence {
 
 /// The index into Evidence::ratio for the logarithm of a ratio of two IOIs.
 [[nodiscard]] int ratio_bin(float log_ratio);
+
+/// What the network sees: a row of numbers for each chord.
+[[nodiscard]] std::vector<float> chord_inputs(std::span<const corpora::Note> notes, std::span<const Chord> chords,
+                                              std::span<const corpora::Pedal> pedals);
 
 /// One for each chord.
 [[nodiscard]] std::vector<Evidence> weigh_accents(std::span<const corpora::Note> notes, std::span<const Chord> chords,

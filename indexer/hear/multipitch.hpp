@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "indexer/audio/pitch_spectrogram.hpp"
+#include "indexer/hear/pitch_spectrogram.hpp"
 
 namespace musicblast::indexer {
 

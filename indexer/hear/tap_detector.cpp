@@ -1,10 +1,10 @@
-#include "indexer/audio/tap_detector.hpp"
+#include "indexer/hear/tap_detector.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "indexer/audio/spectrum.hpp"
+#include "indexer/hear/spectrum.hpp"
 
 namespace musicblast::indexer {
 namespace {

@@ -1,4 +1,4 @@
-#include "indexer/audio/multipitch.hpp"
+#include "indexer/hear/multipitch.hpp"
 
 #include <tbb/parallel_for.h>
 
@@ -30,15 +30,15 @@ float level_db(const Grid& magnitudes, std::size_t column, std::size_t step) {
   return 10 * std::log10(power);
 }
 
-/// On a scale of about 50 dB below the block's loudest bin, as in the fit.
-Grid compressed(Grid grid) {
+/// The network takes ln(1 + x), so it hears about 50 dB below the block's loudest bin.
+Grid scaled(Grid grid) {
   constexpr float range = 300;
   const std::size_t size = grid.steps() * grid.channels();
   float loudest = 1e-5F;
   for (std::size_t column = 0; column < grid.columns(); ++column)
     loudest = std::max(loudest, std::ranges::max(std::span(grid.at(column, 0), size)));
   for (std::size_t column = 0; column < grid.columns(); ++column) {
-    for (float& value : std::span(grid.at(column, 0), size)) value = std::log(1 + value * (range / loudest)) / 3;
+    for (float& value : std::span(grid.at(column, 0), size)) value *= range / loudest;
   }
   return grid;
 }
@@ -46,7 +46,7 @@ Grid compressed(Grid grid) {
 void analyse_block(std::span<const float> samples, double tuning_cents, std::span<PitchRoll::Frame> frames) {
   static const Network network(resources::multipitch_net());
   const Grid magnitudes = spectrogram::magnitudes(samples, tuning_cents);
-  const Grid odds = network.run(compressed(magnitudes), PitchRoll::pitches);
+  const Grid odds = network.run(scaled(magnitudes), PitchRoll::pitches);
   for (std::size_t column = 0; column < PitchRoll::pitches; ++column) {
     for (std::size_t i = 0; i < frames.size(); ++i) {
       const auto output = [&](std::size_t channel) {

@@ -1,10 +1,10 @@
-#include "indexer/audio/recording.hpp"
+#include "indexer/hear/recording.hpp"
 
 #include <set>
 
 #include "corpora/audio/audio_reader.hpp"
-#include "indexer/audio/hear.hpp"
-#include "indexer/audio/roll_notes.hpp"
+#include "indexer/hear/hear.hpp"
+#include "indexer/hear/roll_notes.hpp"
 
 namespace musicblast::indexer {
 namespace {

@@ -1,4 +1,4 @@
-#include "indexer/audio/sung_notes.hpp"
+#include "indexer/hear/sung_notes.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "corpora/pitch_track.hpp"
-#include "indexer/audio/spectrum.hpp"
+#include "indexer/hear/spectrum.hpp"
 
 namespace musicblast::indexer {
 

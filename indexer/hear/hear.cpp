@@ -1,13 +1,13 @@
-#include "indexer/audio/hear.hpp"
+#include "indexer/hear/hear.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "corpora/audio/audio_reader.hpp"
-#include "indexer/audio/pitch_tracker.hpp"
-#include "indexer/audio/roll_notes.hpp"
-#include "indexer/audio/sung_notes.hpp"
-#include "indexer/audio/tap_detector.hpp"
+#include "indexer/hear/pitch_tracker.hpp"
+#include "indexer/hear/roll_notes.hpp"
+#include "indexer/hear/sung_notes.hpp"
+#include "indexer/hear/tap_detector.hpp"
 
 namespace musicblast::indexer {
 namespace {

@@ -4,7 +4,7 @@
 #include <complex>
 #include <span>
 
-#include "indexer/audio/spectrum.hpp"
+#include "indexer/hear/spectrum.hpp"
 #include "indexer/network/network.hpp"
 
 namespace musicblast::indexer::spectrogram {

@@ -1,4 +1,4 @@
-#include "indexer/audio/spectrum.hpp"
+#include "indexer/hear/spectrum.hpp"
 
 #include <kiss_fftr.h>
 

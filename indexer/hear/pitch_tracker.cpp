@@ -1,4 +1,4 @@
-#include "indexer/audio/pitch_tracker.hpp"
+#include "indexer/hear/pitch_tracker.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "corpora/piece.hpp"
-#include "indexer/audio/multipitch.hpp"
+#include "indexer/hear/multipitch.hpp"
 
 namespace musicblast::indexer {
 

@@ -1,4 +1,4 @@
-#include "indexer/audio/roll_notes.hpp"
+#include "indexer/hear/roll_notes.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "indexer/audio/pitch_spectrogram.hpp"
+#include "indexer/hear/pitch_spectrogram.hpp"
 
 #include <algorithm>
 #include <cmath>
