@@ -21,18 +21,9 @@ def search(run: Run, name: str) -> Figures:
 
     cases = run.sample(read_tsv(folder / "truth.tsv"))
     start = time.monotonic()
-    answers = run.lines(
-        "search",
-        "--db",
-        database,
-        "--as",
-        settings["as"],
-        "--top",
-        HITS_ASKED,
-        "--evalue",
-        "inf",
-        *(folder / case["query"] for case in cases),
-    )
+    hearing = ["--as", settings["as"]] if settings["as"] else []
+    answers = run.lines("search", "--db", database, *hearing, "--top", HITS_ASKED, "--evalue", "inf",
+                        *(folder / case["query"] for case in cases))  # fmt: skip
     cost = {"cases": len(cases), "ms_each": 1000 * (time.monotonic() - start) / len(cases)}
     by_query = {Path(answer["query"]).name: answer["hits"] for answer in answers}
     hits = [by_query.get(case["query"], []) for case in cases]
@@ -51,7 +42,8 @@ def _ranking(case: dict[str, str], hits: list[Json]) -> Figures:
     evalues: dict[str, float] = {}  # in rank order, one entry a piece
     for hit in hits:
         evalues.setdefault(Path(hit["source"]).stem, hit["evalue"])
-    evalues.pop(case["ignored"], None)
+    for piece in case["ignored"].split(","):
+        evalues.pop(piece, None)
     ranks = [rank for rank, piece in enumerate(evalues, 1) if piece in relevant]
     first = ranks[0] if ranks else math.inf
     return {
@@ -60,6 +52,7 @@ def _ranking(case: dict[str, str], hits: list[Json]) -> Figures:
         "mrr": 1 / first if first <= RECIPROCAL_RANK_DEPTH else 0.0,
         "map": sum(found / rank for found, rank in enumerate(ranks, 1)) / len(relevant),
         "significant": any(evalues.get(piece, math.inf) <= SIGNIFICANT for piece in relevant),
+        "wrong": first > 1 and next(iter(evalues.values()), math.inf) <= SIGNIFICANT,
     }
 
 
@@ -67,3 +60,24 @@ def _calibration(hits: list[list[Json]]) -> Figures:
     """A decoy's best E-value is exponentially distributed if E-values are honest: median 0.69, 1% under 0.01."""
     best = [min((hit["evalue"] for hit in found), default=math.inf) for found in hits]
     return {"median_evalue": median(best), "false_alarms": share([e <= SIGNIFICANT for e in best])}
+
+
+def timeline(run: Run, name: str) -> Figures:
+    """The share of a tune's playing time that is given to it, and the share of the named time that is wrong."""
+    database, recording = run.scratch / "collection.db", run.data / "timeline" / f"{name}.opus"
+    run.must("index", "--db", database, run.data / "collections/tunebooks")
+    truth = read_tsv(recording.with_suffix(".tsv"))
+    segments = run.first("search", "--db", database, "--timeline", recording).get("segments", [])
+    playing, right, named = 0, 0, 0
+    for second in range(math.ceil(float(truth[-1]["end_s"]))):
+        row = next((r for r in truth if float(r["start_s"]) <= second + 0.5 < float(r["end_s"])), None)
+        found = next((Path(s["source"]).stem for s in segments if s["start_s"] <= second + 0.5 < s["end_s"]), None)
+        playing += row is not None
+        named += found is not None
+        right += row is not None and found in f"{row['relevant']},{row['ignored']}".split(",")
+    return {
+        "found": right / playing,
+        "wrong": 1 - right / max(1, named),
+        "segments": len(segments),
+        "tunes": len(truth),
+    }
