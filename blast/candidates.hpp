@@ -1,12 +1,9 @@
-// The filters before the aligner: the planner, then either seeds and their extension or the scan.
+// What a filter hands on to the aligner.
 #pragma once
 
 #include <memory>
-#include <vector>
 
-#include "blast/collection.hpp"
-#include "blast/settings.hpp"
-#include "blast/significance/statistics.hpp"
+#include "blast/melody_set.hpp"
 
 namespace musicblast::blast {
 
@@ -17,14 +14,9 @@ struct Candidates {
   std::unique_ptr<MelodySet> fetched;  ///< the set, if it was read for this query alone
 };
 
-/// The melodies that are worth aligning. Which they are does not depend on their order in the collection.
-[[nodiscard]] Candidates find_candidates(const Profile& profile, Collection& collection, const Reference& reference,
-                                         const Settings& settings, StageLog& log);
-
-/// The melodies of the reference that are worth aligning: its best ones are all that the statistics need.
-[[nodiscard]] Candidates chance_candidates(const Profile& profile, const Reference& reference);
-
-/// The melodies that the scan ranks best, with about so many notes in all.
-[[nodiscard]] Candidates best_by_scan(const Profile& profile, const PreparedSet& prepared, std::size_t notes);
+/// The best melodies by `scores`: `least` of them, and more up to so many notes. Of equal scores the lower hash wins,
+/// so the order of the melodies does not matter. A score of 0 is never chosen.
+[[nodiscard]] std::vector<std::uint32_t> best_of(const MelodySet& melody_set, const std::vector<int>& scores,
+                                                 std::size_t least, std::size_t notes);
 
 }  // namespace musicblast::blast

@@ -7,8 +7,8 @@
 #include "blast/align/curve.hpp"
 #include "blast/align/learn.hpp"
 #include "blast/align/window.hpp"
-#include "blast/candidates.hpp"
 #include "blast/parallel.hpp"
+#include "blast/planner.hpp"
 
 namespace musicblast::blast {
 namespace {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "blast/quantile.hpp"
+
 namespace musicblast::blast {
 namespace {
 
@@ -23,11 +25,6 @@ struct Column {
   float inserted = 0;
   float omitted = 0;
 };
-
-float median(std::vector<float> values) {
-  std::nth_element(values.begin(), values.begin() + std::ssize(values) / 2, values.end());
-  return values[values.size() / 2];
-}
 
 void count(const Profile& own, const Example& example, std::vector<Column>& columns) {
   const auto tone = [&](std::size_t note) { return example.melody[note % example.melody.size()]; };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "blast/quantile.hpp"
 #include "blast/significance/background.hpp"
 
 namespace musicblast::blast {
@@ -11,11 +12,25 @@ namespace {
 constexpr float impossible = -1e6F;
 constexpr float most_surprise = 4;  ///< nats; a rarer step is more often a slip than a sign
 
+// Bounds, set by hand. Lengths are in median notes.
+constexpr float least_held = 0.05F;
+constexpr float most_held = 3;
+constexpr float least_span = 0.1F;
+constexpr float most_span = 2;
+constexpr float widest_doubted_leap = 12;
+constexpr float least_insert_share = 0.2F;  ///< of the cost of an extra event, however short it is
+constexpr float same_pitch_semitones = 0.9F;
+constexpr float slip_semitones = 2;  ///< the usual size of a wrong note
+
+// A perfect match should nearly fill a byte.
+constexpr float perfect_units = 250;
+constexpr float least_units_per_nat = 2;
+constexpr float most_units_per_nat = 6;
+
 float median_span_s(const Query& query) {
   std::vector<float> spans;
   for (std::size_t i = 0; i < query.events.size(); ++i) spans.push_back(query.span_s(i));
-  std::nth_element(spans.begin(), spans.begin() + std::ssize(spans) / 2, spans.end());
-  return spans[spans.size() / 2];
+  return median(std::move(spans));
 }
 
 /// The share of the event's span that is silent.
@@ -49,9 +64,10 @@ Profile::Profile(Query source, const Scores& model)
 
     if (query.pitched() && !events[i].any_pitch) {
       const float held =
-          query.timed ? std::clamp(std::min(events[i].duration_s, query.span_s(i)) / median_s, 0.05F, 3.0F) : 1;
-      own.pitch_weight =
-          std::pow(held, scores.pitch_trust) / (1 + scores.leap_doubt * std::min(std::abs(interval), 12.0F));
+          query.timed ? std::clamp(std::min(events[i].duration_s, query.span_s(i)) / median_s, least_held, most_held)
+                      : 1;
+      own.pitch_weight = std::pow(held, scores.pitch_trust) /
+                         (1 + scores.leap_doubt * std::min(std::abs(interval), widest_doubted_leap));
       const int next = i == 0 ? leap_class : interval_class(static_cast<int>(std::lround(interval)));
       const float surprise =
           query.contour ? 1 : std::min(interval_surprise(intervals[0], intervals[1], next), most_surprise);
@@ -59,7 +75,7 @@ Profile::Profile(Query source, const Scores& model)
       intervals = {intervals[1], next};
     }
     if (query.timed) {
-      const float length = std::clamp(query.span_s(i) / median_s, 0.1F, 2.0F);
+      const float length = std::clamp(query.span_s(i) / median_s, least_span, most_span);
       own.span_weight = std::pow(length, scores.rhythm_trust) * std::exp(-scores.rest_doubt * rest_share(query, i));
       if (i + 1 == rows.size()) own.span_weight *= scores.last_trust;
       const int next = i == 0 ? no_ratio_class : ratio_class(own.span - rows[i - 1].blocks[0].span);
@@ -69,7 +85,7 @@ Profile::Profile(Query source, const Scores& model)
     }
     own.gain = row.pitch_bonus + row.rhythm_bonus;
     row.start = query.pitched() && events[i].any_pitch ? impossible : 0;
-    row.insert = scores.insert * (query.pitched() ? std::max(own.pitch_weight, 0.2F) : 1);
+    row.insert = scores.insert * (query.pitched() ? std::max(own.pitch_weight, least_insert_share) : 1);
     row.omit = scores.omit;
     row.phrase = events[i].starts_phrase ? scores.phrase_bonus : 0;
   }
@@ -94,7 +110,7 @@ void Profile::join_blocks() {
       block.gain = -scores.split - (size > 2 ? scores.split_again : 0);
       for (int k = first; k <= last; ++k) {
         const float apart = own(k).pitch - own(block.main).pitch;
-        if (std::abs(apart) < 0.9F) {
+        if (std::abs(apart) < same_pitch_semitones) {
           pitch_sum += own(k).pitch_weight * apart;
           block.pitch_weight += own(k).pitch_weight;
         }
@@ -124,20 +140,13 @@ Profile profile_of(MelodyView stretch) {
   return {std::move(query), fitted_scores(QueryKind::tune)};
 }
 
-// Fitted by scripts/fit/fit_scan.cpp.
-StepWeights StepWeights::of(QueryKind kind) {
-  if (kind == QueryKind::hum) return {1.35F, 0.4F, 1.9F, 1.6F, 0.7F, 1, 0.75F, 0.3F, 3, 0, -1.8F, -3};
-  if (kind == QueryKind::tap) return {.rhythm_lift = -0.6F, .merge = -0.6F, .slip = -3.3F};
-  return {};
-}
-
-StepProfile::StepProfile(const Profile& profile, const StepWeights& weights) : rows(profile.rows.size() - 1) {
+StepProfile::StepProfile(const Profile& profile) : rows(profile.rows.size() - 1) {
   const Scores& scores = profile.scores;
   const auto own = [&](std::size_t row) -> const Profile::Block& { return profile.rows[row].blocks[0]; };
 
   float perfect = 0;
   for (const Profile::Row& row : profile.rows) perfect += row.blocks[0].gain;
-  units_per_nat = std::clamp(250 / std::max(perfect, 1.0F), 2.0F, 6.0F);
+  units_per_nat = std::clamp(perfect_units / std::max(perfect, 1.0F), least_units_per_nat, most_units_per_nat);
 
   const auto intervals = [&](std::size_t from, std::size_t to, float extra) {
     const float interval = own(to).pitch - own(from).pitch;
@@ -145,13 +154,13 @@ StepProfile::StepProfile(const Profile& profile, const StepWeights& weights) : r
     Table table;
     for (int c = 0; c < step_classes; ++c) {
       const auto semitones = static_cast<float>(c - unison_class);
-      float deviation = c == leap_class ? std::max(8 - std::abs(interval), 0.0F) : interval - semitones;
+      float deviation = c == leap_class ? std::max(unison_class + 1 - std::abs(interval), 0.0F) : interval - semitones;
       if (profile.query.contour)
         deviation =
             static_cast<float>(c == leap_class ? 1 - std::abs(sign(interval)) : sign(interval) - sign(semitones));
-      const float bonus = weight > 0 ? weights.pitch_bonus * profile.rows[to].pitch_bonus : 0;
-      const float penalty = weights.pitch_penalty * profile.pitch_penalty(to, deviation * weights.pitch_spread);
-      table[c] = to_byte(units_per_nat * (extra + bonus + weight * (weights.pitch_lift - penalty)));
+      const float bonus = weight > 0 ? scores.scan_pitch_bonus * profile.rows[to].pitch_bonus : 0;
+      const float penalty = scores.scan_pitch_penalty * profile.pitch_penalty(to, deviation * scores.scan_pitch_spread);
+      table[c] = to_byte(units_per_nat * (extra + bonus + weight * (scores.scan_pitch_lift - penalty)));
     }
     return table;
   };
@@ -160,20 +169,23 @@ StepProfile::StepProfile(const Profile& profile, const StepWeights& weights) : r
     Row& row = rows[i];
     const Profile::Row& event = profile.rows[i];
     row.interval = intervals(i, i + 1, 0);
-    row.merge = intervals(i, i + 1, weights.merge - scores.merge - scores.merge_pitch / 2);
-    row.gap.fill(to_byte(units_per_nat * (weights.gap - std::min(event.insert, event.omit))));
+    row.merge = intervals(i, i + 1, scores.scan_merge - scores.merge - scores.merge_pitch / 2);
+    row.gap.fill(to_byte(units_per_nat * (scores.scan_gap - std::min(event.insert, event.omit))));
     if (i == 0) {
       row.split.fill(to_byte(impossible));
       row.slip = row.split;
       continue;
     }
-    row.split = intervals(i - 1, i + 1, weights.split + event.blocks[1].gain - own(i - 1).gain - event.rhythm_bonus);
-    row.slip = intervals(i - 1, i + 1, weights.slip + own(i).gain - own(i).pitch_weight * profile.pitch_penalty(i, 2));
+    row.split =
+        intervals(i - 1, i + 1, scores.scan_split + event.blocks[1].gain - own(i - 1).gain - event.rhythm_bonus);
+    row.slip = intervals(
+        i - 1, i + 1, scores.scan_slip + own(i).gain - own(i).pitch_weight * profile.pitch_penalty(i, slip_semitones));
     const float ratio = std::clamp(own(i).span - own(i - 1).span, class_log2_ratios.front(), class_log2_ratios.back());
     for (int c = 0; c < no_ratio_class; ++c) {
-      const float penalty = own(i).span_weight * scores.rhythm((ratio - class_log2_ratios[c]) * weights.rhythm_spread);
-      row.ratio[c] = to_byte(units_per_nat * (weights.rhythm_lift + weights.rhythm_bonus * event.rhythm_bonus -
-                                              weights.rhythm_penalty * penalty));
+      const float penalty =
+          own(i).span_weight * scores.rhythm((ratio - class_log2_ratios[c]) * scores.scan_rhythm_spread);
+      row.ratio[c] = to_byte(units_per_nat * (scores.scan_rhythm_lift + scores.scan_rhythm_bonus * event.rhythm_bonus -
+                                              scores.scan_rhythm_penalty * penalty));
     }
   }
 }

@@ -51,24 +51,6 @@ struct Profile {
   std::vector<Table> tables;
 };
 
-/// How the aligner's scores turn into those of steps. Six factors, and then six terms in nats.
-struct StepWeights {
-  float pitch_spread = 1;  ///< of deviations, since an interval or a ratio carries the errors of two notes
-  float rhythm_spread = 0.7F;
-  float pitch_bonus = 1;
-  float pitch_penalty = 1;
-  float rhythm_bonus = 1;
-  float rhythm_penalty = 1;
-  float pitch_lift = 0;
-  float rhythm_lift = 0;
-  float split = 0;
-  float merge = 0;
-  float slip = 0;
-  float gap = 0;
-
-  [[nodiscard]] static StepWeights of(QueryKind kind);
-};
-
 /// For seeds, extension and the scan, which compare steps in saturating bytes.
 struct StepProfile {
   using Table = std::array<std::int8_t, step_classes>;
@@ -84,8 +66,7 @@ struct StepProfile {
     [[nodiscard]] int score(Step step) const { return interval[interval_of(step)] + ratio[ratio_of(step)]; }
   };
 
-  StepProfile(const Profile& profile, const StepWeights& weights);
-  explicit StepProfile(const Profile& profile) : StepProfile(profile, StepWeights::of(profile.query.kind)) {}
+  explicit StepProfile(const Profile& profile);
 
   std::vector<Row> rows;
   float units_per_nat = 1;

@@ -1,7 +1,8 @@
 // What the melodies of a collection share, without comparing all pairs.
 //
 // An index of long words names a few likely relatives for each stretch of each melody, and only those are aligned with
-// it. So the time grows in step with the collection, and with the number of stretches that do have a relative.
+// it. So the time grows in step with the collection, and with the number of stretches that do have a relative. Variants
+// drift in key and tempo, so the full aligner compares them, where a self-search uses X-drop extension.
 #pragma once
 
 #include <vector>

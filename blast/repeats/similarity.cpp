@@ -23,27 +23,24 @@ constexpr float ratio_tolerance = 0.45F;
 constexpr std::size_t neighbourhood = 6;  ///< events either way
 constexpr float barrier = -1000;
 
+/// For each Likeness, the alphabet and the length of its seeds.
+constexpr std::array<std::pair<Alphabet, std::size_t>, 6> seed_words = {{{Alphabet::scale_steps, 3},
+                                                                         {Alphabet::pitches, 3},
+                                                                         {Alphabet::scale_steps, 3},
+                                                                         {Alphabet::contour, 6},
+                                                                         {Alphabet::rhythm, 6},
+                                                                         {Alphabet::chords, 3}}};
+
 bool near(int a, int b) { return std::abs(a - b) <= 2 && a * b > 0; }
 
 }  // namespace
 
-int scale_steps(int semitones) {
-  constexpr std::array<int, 12> steps = {0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6};
-  const int size = std::abs(semitones);
-  return (7 * (size / 12) + steps[static_cast<std::size_t>(size % 12)]) * (semitones < 0 ? -1 : 1);
-}
-
-int proportion_class(float log2_ratio) {
-  const float size = std::abs(log2_ratio);
-  return (size < 0.48F ? 0 : size < 1.32F ? 1 : 2) * (log2_ratio < 0 ? -1 : 1);
-}
-
-Similarity::Similarity(std::span<const Event> events, Likeness likeness)
+Similarity::Similarity(std::span<const Slice> events, Likeness likeness)
     : likeness_(likeness),
       by_move_(likeness != Likeness::rhythm),
       by_ratio_(likeness == Likeness::rhythm || likeness == Likeness::melody),
       by_chord_((likeness == Likeness::chords || likeness == Likeness::melody) &&
-                std::ranges::any_of(events, [](const Event& event) { return event.chord != 1; })),
+                std::ranges::any_of(events, [](const Slice& event) { return event.chord != 1; })),
       steps_(events.size()) {
   for (std::size_t i = 0; i < events.size(); ++i) {
     Features& step = steps_[i];
@@ -54,11 +51,11 @@ Similarity::Similarity(std::span<const Event> events, Likeness likeness)
     step.move = likeness == Likeness::pitch     ? events[i].pitch
                 : likeness == Likeness::contour ? std::clamp(interval, -1, 1)
                                                 : interval;
-    if (steps_[i - 1].starts_line) continue;
-    const double ratio = (events[i].onset - events[i - 1].onset) / (events[i - 1].onset - events[i - 2].onset);
-    step.ratio = ratio > 0 ? std::clamp(static_cast<float>(std::log2(ratio)), -3.0F, 3.0F) : 0;
+    step.ratio = log2_ratio_at(events, i);
   }
   weigh();
+  const auto [alphabet, word_steps] = seed_words.at(static_cast<std::size_t>(likeness));
+  words_ = words_of(events, alphabet, word_steps);
 }
 
 void Similarity::weigh() {
@@ -121,16 +118,6 @@ float Similarity::operator()(std::size_t a, std::size_t b) const {
 bool Similarity::may_open(std::size_t a, std::size_t b) const {
   return by_ratio_ && !steps_[a].starts_line && !steps_[b].starts_line &&
          (!by_move_ || steps_[a].move == steps_[b].move);
-}
-
-std::uint32_t Similarity::letter(std::size_t event) const {
-  const Features& step = steps_[event];
-  if (likeness_ == Likeness::rhythm) return static_cast<std::uint32_t>(proportion_class(step.ratio));
-  return static_cast<std::uint32_t>(likeness_ == Likeness::pitch ? step.move : scale_steps(step.move));
-}
-
-std::size_t Similarity::word_length() const {
-  return likeness_ == Likeness::rhythm || likeness_ == Likeness::contour ? 6 : 3;
 }
 
 }  // namespace musicblast::blast::repeats

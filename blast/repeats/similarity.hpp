@@ -1,20 +1,14 @@
-// How alike two events of one piece are, as log-odds against the piece's own habits: what it does all the time, such as
-// a running accompaniment, counts for little.
+// How alike two events of one piece are, as log-odds against the piece's own background. What the piece does all the
+// time, such as a running accompaniment, counts for little.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
-namespace musicblast::blast::repeats {
+#include "blast/seed/words.hpp"
 
-/// A note of a line, or the notes that start together. Several lines may follow one another in one array.
-struct Event {
-  int pitch = 0;            ///< the highest
-  std::uint16_t chord = 1;  ///< bit n is set if a note lies n semitones below that, in any octave
-  double onset = 0;         ///< in any unit
-  bool starts_line = false;
-};
+namespace musicblast::blast::repeats {
 
 enum class Likeness : std::uint8_t {
   melody,  ///< intervals, rhythm and chords together
@@ -27,7 +21,7 @@ enum class Likeness : std::uint8_t {
 
 class Similarity {
  public:
-  Similarity(std::span<const Event> events, Likeness likeness);
+  Similarity(std::span<const Slice> events, Likeness likeness);
 
   [[nodiscard]] std::size_t size() const { return steps_.size(); }
 
@@ -37,9 +31,10 @@ class Similarity {
   /// Whether two steps can open a repeat. Their ratios do not count, as those reach back to before it.
   [[nodiscard]] bool may_open(std::size_t a, std::size_t b) const;
 
-  /// The same for events that are much alike. Words of these are the seeds.
-  [[nodiscard]] std::uint32_t letter(std::size_t event) const;
-  [[nodiscard]] std::size_t word_length() const;
+  [[nodiscard]] bool starts_line(std::size_t event) const { return steps_[event].starts_line; }
+
+  /// The seeds: for each event, the word of the steps after it.
+  [[nodiscard]] std::span<const Word> words() const { return words_; }
 
   /// Whether a match of events also matches the event before, from which the step is taken.
   [[nodiscard]] bool compares_steps() const { return likeness_ != Likeness::pitch; }
@@ -63,12 +58,7 @@ class Similarity {
   bool by_ratio_;
   bool by_chord_;
   std::vector<Features> steps_;
+  std::vector<Word> words_;
 };
-
-/// Steps of a scale, up or down: a major and a minor third are both 2.
-[[nodiscard]] int scale_steps(int semitones);
-
-/// Neighbouring classes of log2 ratios meet between the simple proportions, so that played rhythms keep theirs.
-[[nodiscard]] int proportion_class(float log2_ratio);
 
 }  // namespace musicblast::blast::repeats

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
-#include <numeric>
 
 namespace musicblast::blast {
 namespace {
@@ -26,25 +25,12 @@ void VolumeBuilder::add(Address address, MelodyView melody) {
 }
 
 void VolumeBuilder::finish(const std::function<void(Word, std::string_view)>& take) const {
-  // Two stable counting passes, whose counters stay in cache.
-  constexpr int digit_bits = (word_bits + 1) / 2;
-  std::vector<Posting> sorted = postings_;
-  std::vector<Posting> spare(sorted.size());
-  for (const int shift : {0, digit_bits}) {
-    const auto digit = [&](Posting posting) { return posting.word >> shift & ((1U << digit_bits) - 1); };
-    std::vector<std::uint32_t> starts((1U << digit_bits) + 1);
-    for (const Posting posting : sorted) ++starts[digit(posting) + 1];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    for (const Posting posting : sorted) spare[starts[digit(posting)]++] = posting;
-    sorted.swap(spare);
-  }
   std::vector<std::uint32_t> offsets;
-  for (auto at = sorted.begin(); at != sorted.end();) {
-    const Word word = at->word;
+  WordIndex(postings_).for_each_word([&](std::span<const Posting> postings) {
     offsets.clear();
-    for (; at != sorted.end() && at->word == word; ++at) offsets.push_back(at->offset);
-    take(word, pack_postings(offsets));
-  }
+    for (const Posting posting : postings) offsets.push_back(posting.place);
+    take(postings[0].word, pack_postings(offsets));
+  });
 }
 
 std::string pack_postings(std::span<const std::uint32_t> offsets) {

@@ -1,4 +1,4 @@
-// The inverted index: for each word of four steps, the addresses at which it stands.
+// The stored index: for each word of four steps, the addresses at which it stands.
 //
 // Every note of a collection has an address. A melody's notes have consecutive ones, and melodies lie far enough apart
 // that no diagonal of one reaches another. A volume holds the postings of one range of addresses.
@@ -15,16 +15,15 @@
 #include <string_view>
 #include <vector>
 
-#include "blast/melody.hpp"
+#include "blast/seed/word_index.hpp"
 
 namespace musicblast::blast {
 
 using Address = std::int64_t;
 
-/// Four interval classes, then five bits for whether each of the three inner notes is shorter, as long or longer than
-/// the one before. All rhythms of one run of intervals are neighbours, so that a query without rhythm reads a range.
-using Word = std::uint32_t;
-
+// A stored word has four interval classes, then five bits for whether each of the three inner notes is shorter, as long
+// or longer than the one before. All rhythms of one run of intervals are neighbours, so that a query without rhythm
+// reads a range.
 inline constexpr int word_steps = 4;
 inline constexpr int word_rhythm_bits = 5;
 inline constexpr int word_bits = 4 * word_steps + word_rhythm_bits;
@@ -75,10 +74,6 @@ class VolumeBuilder {
   void finish(const std::function<void(Word, std::string_view)>& take) const;
 
  private:
-  struct Posting {
-    Word word;
-    std::uint32_t offset;
-  };
   Address begin_;
   std::vector<Posting> postings_;
   std::vector<Step> steps_;

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-namespace musicblast::blast::repeats {
+namespace musicblast::blast {
 
 void for_each_repeated_word(
     std::uint32_t size, std::uint32_t longest, const Spelling& letter,
@@ -29,4 +29,4 @@ void for_each_repeated_word(
   }
 }
 
-}  // namespace musicblast::blast::repeats
+}  // namespace musicblast::blast

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "blast/quantile.hpp"
+
 namespace musicblast::indexer {
 namespace {
 
@@ -73,9 +75,7 @@ std::vector<float> phrase_features(const corpora::Piece& piece, std::span<const 
         static_cast<float>(std::max(1e-3, i + 1 < count ? note(i + 1).onset_s - note(i).onset_s : note(i).duration_s));
     mean_pitch += note(i).pitch / static_cast<double>(count);
   }
-  std::vector<float> sorted = steps;
-  std::ranges::nth_element(sorted, sorted.begin() + std::ssize(sorted) / 2);
-  const float typical_s = sorted[count / 2];
+  const float typical_s = blast::median(steps);
   std::vector<int> rhythm(count);
   std::vector<int> tune(count);
   std::vector<int> contour(count);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "corpora/error.hpp"
@@ -20,6 +21,7 @@ using corpora::Note;
 using corpora::Piece;
 
 constexpr int usual_voices = 2;
+constexpr std::uint16_t first_lower_voice = 5;  // each staff has four
 
 /// Takes the click out of the performance, and returns its times.
 std::vector<double> extract_click(Piece& piece, const TranscribeOptions::Click& click) {
@@ -76,19 +78,25 @@ void notate_part(std::vector<Note>& notes, const Piece& piece, bool sequenced, c
                                                                          : usual_voices);
 }
 
+/// The indices of the notes, in the order of `key`.
+std::vector<std::size_t> order_of(std::span<const Note> notes, const auto& key) {
+  std::vector<std::size_t> order(notes.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return key(notes[i]); });
+  return order;
+}
+
 /// Lines of one note at a time, found on the written notes.
 void separate_lines(Piece& piece, const VoiceOptions& options) {
-  Piece written = piece;
-  for (std::size_t i = 0; i < written.notes.size(); ++i) {
-    Note& note = written.notes[i];
+  const auto order = order_of(piece.notes, [](const Note& note) { return std::pair(note.position, !note.grace); });
+  Piece written{.parts = piece.parts};
+  for (const std::size_t i : order) {
+    Note& note = written.notes.emplace_back(piece.notes[i]);
     note.onset_s = note.position.value() / 2;
     note.duration_s = note.length.value() / 2;
-    note.id = std::to_string(i);
   }
-  written.pedals.clear();
-  sort_notes(written);
   separate_voices(written, options);
-  for (const Note& note : written.notes) piece.notes[std::stoul(note.id)].voice = note.voice;
+  for (std::size_t k = 0; k < order.size(); ++k) piece.notes[order[k]].voice = written.notes[k].voice;
 }
 
 void notate(Transcription& result, bool sequenced, const TranscribeOptions& options) {
@@ -110,21 +118,18 @@ void notate(Transcription& result, bool sequenced, const TranscribeOptions& opti
 
 /// Spells the absorbed notes among the written ones, to which they lead.
 void spell_all(Transcription& result) {
-  Piece all = result.piece;
-  for (Note& note : all.notes) note.id.clear();
-  for (const Note& note : result.absorbed) all.notes.emplace_back(note).id = "absorbed";
-  sort_notes(all);
+  Piece& piece = result.piece;
+  std::vector<Note> played = piece.notes;
+  played.insert(played.end(), result.absorbed.begin(), result.absorbed.end());
+  const auto order = order_of(played, [](const Note& note) { return note.onset_s; });
+  Piece all{.parts = piece.parts, .keys = piece.keys};
+  for (const std::size_t i : order) all.notes.push_back(played[i]);
   spell(all);
-  result.absorbed.clear();
-  auto written = result.piece.notes.begin();
-  for (Note& note : all.notes) {
-    if (std::exchange(note.id, {}).empty()) {
-      written->step = note.step;
-      written++->alter = note.alter;
-    } else {
-      note.voice = static_cast<std::uint16_t>(note.staff == 1 ? 1 : 5);
-      result.absorbed.push_back(std::move(note));
-    }
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    const bool absorbed = order[k] >= piece.notes.size();
+    Note& note = absorbed ? result.absorbed[order[k] - piece.notes.size()] : piece.notes[order[k]];
+    note = all.notes[k];
+    if (absorbed) note.voice = note.staff == 1 ? 1 : first_lower_voice;
   }
 }
 

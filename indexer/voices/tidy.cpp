@@ -4,10 +4,13 @@
 #include <cmath>
 #include <tuple>
 
+#include "blast/quantile.hpp"
+#include "blast/seed/words.hpp"
+
 namespace musicblast::indexer {
 namespace {
 
-constexpr double together_s = 0.045;
+using blast::together_s;
 constexpr double legato_s = 0.15;
 constexpr double legato_share = 0.4;  ///< of the note's length
 constexpr double shortest_s = 0.001;
@@ -82,10 +85,7 @@ double typical_step_s(std::span<const TidyNote> notes) {
   for (std::size_t i = 1; i < notes.size(); ++i) {
     if (notes[i].onset_s > notes[i - 1].onset_s) steps.push_back(notes[i].onset_s - notes[i - 1].onset_s);
   }
-  if (steps.empty()) return 1;
-  const auto middle = steps.begin() + std::ssize(steps) / 2;
-  std::ranges::nth_element(steps, middle);
-  return *middle;
+  return steps.empty() ? 1 : blast::median(std::move(steps));
 }
 
 }  // namespace musicblast::indexer

@@ -5,20 +5,15 @@
 #include <cmath>
 #include <map>
 
+#include "blast/quantile.hpp"
+
 namespace musicblast::query {
 namespace {
 
+using blast::quantile;
 using corpora::Note;
 using corpora::Piece;
 using indexer::TimedPlace;
-
-double quantile(std::vector<double> values, double share = 0.5) {
-  if (values.empty()) return 0;
-  std::ranges::sort(values);
-  const double place = share * static_cast<double>(values.size() - 1);
-  return std::lerp(values[static_cast<std::size_t>(place)], values[static_cast<std::size_t>(std::ceil(place))],
-                   place - std::floor(place));
-}
 
 /// The median of the values within `reach` of each.
 std::vector<double> running_median(const std::vector<double>& values, std::size_t reach) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "blast/seed/words.hpp"
+
 namespace musicblast::query {
 
 bool is_written(const corpora::Piece& piece) {
@@ -12,27 +14,25 @@ bool is_written(const corpora::Piece& piece) {
          std::ranges::adjacent_find(piece.notes, spread) == piece.notes.end();
 }
 
-ScoreChords::ScoreChords(const corpora::Piece& score, int part) {
-  constexpr std::size_t thickest = 32;  // the follower has a bit for each note of a chord
-  const double together_s = is_written(score) ? 1e-4 : 0.03;
+ScoreChords written_chords(const corpora::Piece& score, int part) {
+  constexpr double rounding_s = 1e-4;
+  const double together_s = is_written(score) ? rounding_s : blast::together_s;
   const bool only_drums = std::ranges::all_of(score.parts, &corpora::Part::percussion);
   const corpora::Note* ornament = nullptr;
+  ScoreChords written;
   for (std::uint32_t index = 0; index < score.notes.size(); ++index) {
     const corpora::Note& note = score.notes[index];
     if (part >= 0 ? note.part != part : score.parts.at(note.part).percussion && !only_drums) continue;
-    const auto size = static_cast<std::uint32_t>(notes.size());
-    if (chords.empty() || note.onset_s - chords.back().time_s > together_s)
-      chords.push_back({note.onset_s, size, size});
-    WrittenChord& chord = chords.back();
+    if (written.chords.empty() || note.onset_s - written.chords.back().time_s > together_s)
+      written.start_chord(note.onset_s);
     if (note.ornament != corpora::Ornament::none) ornament = &note;
-    if (ornament != nullptr && ornament->end_s() > note.onset_s + together_s) chord.ornamented = ornament->pitch;
-    const std::span others = of(chords.size() - 1);
+    if (ornament != nullptr && ornament->end_s() > note.onset_s + together_s)
+      written.chords.back().ornamented = ornament->pitch;
     const auto doubles = [&](const WrittenNote& other) { return other.pitch == note.pitch && !other.grace; };
-    if (others.size() == thickest || (!note.grace && std::ranges::any_of(others, doubles))) continue;
-    notes.push_back(
-        {index, static_cast<std::uint32_t>(chords.size() - 1), note.pitch, 256 * note.part + note.staff, note.grace});
-    ++chord.end;
+    if (note.grace || std::ranges::none_of(written.of(written.chords.size() - 1), doubles))
+      written.add({.index = index, .pitch = note.pitch, .hand = 256 * note.part + note.staff, .grace = note.grace});
   }
+  return written;
 }
 
 }  // namespace musicblast::query

@@ -2,14 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
+#include "blast/align/follower.hpp"
 #include "corpora/error.hpp"
-#include "query/align/follower.hpp"
 #include "query/align/repair.hpp"
 
 namespace musicblast::query {
 namespace {
+
+using blast::Route;
 
 constexpr float sung_tolerance = 0.8F;  ///< semitones
 /// The follower's cost for each note, above which a performance is of something else. In (n)ASAP's training
@@ -43,20 +44,6 @@ std::vector<PlayedNote> played_notes(const corpora::Piece& performance, int tran
   return played;
 }
 
-/// No transposition, and the two that most anchors suggest if they beat it.
-std::vector<int> likely_transpositions(std::span<const Anchor> anchors) {
-  std::map<int, std::size_t> votes = {{0, 0}};
-  for (const Anchor& anchor : anchors) ++votes[anchor.transposition];
-  std::vector<int> order;
-  for (const auto& [transposition, count] : votes) {
-    if (count > votes[0]) order.push_back(transposition);
-  }
-  std::ranges::stable_sort(order, std::greater(), [&](int transposition) { return votes[transposition]; });
-  if (order.size() > 2) order.erase(order.begin() + 2, order.end());
-  order.push_back(0);
-  return order;
-}
-
 struct Attempt {
   ScoreChords score;
   std::vector<PlayedNote> played;
@@ -71,7 +58,7 @@ Attempt best_attempt(const corpora::Piece& score, const corpora::Piece& performa
   const float tolerance = is_heard_line(performance) ? sung_tolerance : 0;
   std::optional<Attempt> best;
   for (int part = first_part; part <= last_part; ++part) {
-    const ScoreChords chords(score, part);
+    const ScoreChords chords = written_chords(score, part);
     if (chords.notes.empty()) continue;
     for (const int transposition : options.transposition
                                        ? std::vector{*options.transposition}

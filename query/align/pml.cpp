@@ -135,7 +135,7 @@ Note note_of(xml_node event) {
 
 /// PML has no events for missed notes: they are what each pass leaves out between its first and last link.
 void add_missed(const Piece& score, Matching& matching) {
-  const ScoreChords chords(score, matching.part);
+  const ScoreChords chords = written_chords(score, matching.part);
   std::map<std::uint32_t, std::set<std::pair<double, int>>> passes;
   for (const Link& link : matching.links) {
     if (link.written != no_note)

@@ -4,11 +4,9 @@
 
 #include <vector>
 
-#include "query/repeats/sequence.hpp"
+#include "query/repeats/motif_features.hpp"
 
 namespace musicblast::query {
-
-inline constexpr std::size_t motif_feature_count = 48;
 
 struct MotifCandidates {
   Sequence lines;

@@ -14,6 +14,7 @@ namespace musicblast::query {
 namespace {
 
 using namespace blast::repeats;
+using blast::Slice;
 
 // Set on the five pieces of the JKU Patterns Development Database, the same for all.
 constexpr double most_evalue = 1.0;   ///< of one alignment
@@ -126,7 +127,7 @@ Repeats find_repeats(const corpora::Piece& piece, const RepeatOptions& options) 
   }
   std::vector<View> views = {{Sequence::of_texture(piece)}};
   Sequence voices = Sequence::of_voices(piece);
-  const bool one_line = std::ranges::count(voices.events(), true, &Event::starts_line) <= 1;
+  const bool one_line = std::ranges::count(voices.events(), true, &Slice::starts_line) <= 1;
   if (!one_line && options.likeness != Likeness::chords) views.push_back({std::move(voices)});
   tbb::parallel_for_each(views, [&](View& view) {
     const Similarity similarity(view.sequence.events(), options.likeness);

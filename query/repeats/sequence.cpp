@@ -8,7 +8,7 @@
 
 namespace musicblast::query {
 
-using blast::repeats::Event;
+using blast::Slice;
 
 Sequence Sequence::of_texture(const corpora::Piece& piece) {
   Sequence sequence(piece);
@@ -18,7 +18,7 @@ Sequence Sequence::of_texture(const corpora::Piece& piece) {
       sequence.events_.push_back({.pitch = note.pitch, .onset = note.onset_s});
       sequence.first_notes_.push_back(sequence.notes_.size());
     }
-    Event& chord = sequence.events_.back();
+    Slice& chord = sequence.events_.back();
     chord.chord |= static_cast<std::uint16_t>(1 << (chord.pitch - note.pitch) % 12);
     sequence.notes_.push_back(static_cast<std::uint32_t>(note.index));
     ++sequence.first_notes_.back();
@@ -44,7 +44,7 @@ void Sequence::append(std::span<const std::uint32_t> line) {
 Pattern Sequence::pattern(const blast::repeats::Cluster& cluster) const {
   const auto height = [&](blast::repeats::Segment segment) {
     double sum = 0;
-    for (const Event& event : events().subspan(segment.begin, segment.size())) sum += event.pitch;
+    for (const Slice& event : events().subspan(segment.begin, segment.size())) sum += event.pitch;
     return sum / segment.size();
   };
   Pattern pattern{.whole_texture = whole_texture_,

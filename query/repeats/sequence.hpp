@@ -20,7 +20,7 @@ class Sequence {
   /// Adds a line, which indexes the piece's notes.
   void append(std::span<const std::uint32_t> line);
 
-  [[nodiscard]] std::span<const blast::repeats::Event> events() const { return events_; }
+  [[nodiscard]] std::span<const blast::Slice> events() const { return events_; }
   [[nodiscard]] std::span<const std::uint32_t> notes(blast::repeats::Segment segment) const {
     return std::span(notes_).subspan(first_notes_[segment.begin],
                                      first_notes_[segment.end] - first_notes_[segment.begin]);
@@ -34,7 +34,7 @@ class Sequence {
 
   const corpora::Piece* piece_;
   bool whole_texture_ = false;
-  std::vector<blast::repeats::Event> events_;
+  std::vector<blast::Slice> events_;
   std::vector<std::uint32_t> notes_;
   std::vector<std::size_t> first_notes_ = {0};  ///< for each event, in `notes_`
 };

@@ -5,18 +5,10 @@
 #include <optional>
 #include <vector>
 
+#include "query/repeats/relations.hpp"
 #include "store/database.hpp"
 
 namespace musicblast::query {
-
-/// From the closest to the loosest.
-enum class Relation : std::uint8_t {
-  duplicate,  ///< nearly all of both pieces, nearly note for note
-  variant,    ///< most of the shorter one
-  passage,
-};
-
-[[nodiscard]] std::string_view name_of(Relation relation);
 
 struct SharedPassage {
   struct Side {

@@ -18,10 +18,12 @@
 #include "corpora/text.hpp"
 #include "indexer/transcribe/rhythm/clicktrack.hpp"
 #include "indexer/transcribe/rhythm/quantise.hpp"
+#include "scripts/fit/piano_truth.hpp"
 
 namespace {
 
 using namespace musicblast;
+using fit::read_rows;
 using indexer::DecoderWeights;
 
 constexpr std::size_t most_notes = 1400;
@@ -46,18 +48,6 @@ struct Case {
   std::vector<std::pair<std::size_t, double>> positions;  ///< of some notes, in the score
   std::array<std::vector<double>, 2> beats_s;             ///< all, and the downbeats
 };
-
-/// The leading numbers of each row below the heading.
-std::vector<std::vector<double>> read_rows(std::filesystem::path path, const char* extension) {
-  const std::string text = corpora::read_file(path.replace_extension(extension));
-  std::vector<std::vector<double>> rows;
-  for (const std::string_view line : corpora::split(std::string_view(text).substr(text.find('\n')), "\r\n")) {
-    rows.emplace_back();
-    for (const std::string_view field : corpora::split(line))
-      rows.back().push_back(corpora::parse_number(field).value_or(0));
-  }
-  return rows;
-}
 
 Case excerpt(const std::filesystem::path& path, corpora::Piece piece, std::size_t first) {
   piece.notes.erase(piece.notes.begin(), piece.notes.begin() + static_cast<std::ptrdiff_t>(first));

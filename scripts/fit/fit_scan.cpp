@@ -1,4 +1,4 @@
-// Fits blast::StepWeights for hums or taps, starting from the present ones, and prints them.
+// Fits the scan's terms of blast::Scores for hums or taps; scripts/fit/scores runs it.
 // Use: fit_scan DATABASE CASES-OF-EACH SET-FOLDER...
 //
 // The scan only chooses what the aligner sees. So a case counts if the aligner would find its song in a large
@@ -8,33 +8,30 @@
 #include "blast/parallel.hpp"
 #include "blast/search.hpp"
 #include "scripts/fit/cases.hpp"
+#include "scripts/fit/terms.hpp"
 
 namespace {
 
 using namespace musicblast;
-using blast::StepWeights;
 
 constexpr double large_collection = 300'000;
 constexpr double free_share = 0.01;  ///< so much is aligned in any case
-constexpr std::array fields = {&StepWeights::pitch_spread,  &StepWeights::rhythm_spread, &StepWeights::pitch_bonus,
-                               &StepWeights::pitch_penalty, &StepWeights::rhythm_bonus,  &StepWeights::rhythm_penalty,
-                               &StepWeights::pitch_lift,    &StepWeights::rhythm_lift,   &StepWeights::split,
-                               &StepWeights::merge,         &StepWeights::slip,          &StepWeights::gap};
 
 struct Found {
-  blast::Profile profile;
+  blast::Query query;
   std::size_t melody;
 };
 
-double share_above(const Found& found, const blast::PreparedSet& prepared, const StepWeights& weights) {
-  const std::vector<std::uint8_t> scores = prepared.scan_set().scan({found.profile, weights});
+double share_above(const Found& found, const blast::PreparedSet& prepared, const blast::Scores& weights) {
+  const blast::StepProfile steps(blast::Profile(found.query, weights));
+  const std::vector<std::uint8_t> scores = prepared.scan_set().scan(steps);
   double notes = 0;
   for (std::size_t k = 0; k < scores.size(); ++k)
     notes += scores[k] >= scores[found.melody] ? prepared.melody_set().entry(k).size : 0;
   return notes / static_cast<double>(prepared.melody_set().notes());
 }
 
-double loss_of(const std::vector<Found>& all, const blast::PreparedSet& prepared, const StepWeights& weights) {
+double loss_of(const std::vector<Found>& all, const blast::PreparedSet& prepared, const blast::Scores& weights) {
   std::vector<double> shares(all.size());
   blast::parallel_chunks(all.size(), 1,
                          [&](std::size_t k, std::size_t) { shares[k] = share_above(all[k], prepared, weights); });
@@ -66,25 +63,24 @@ int main(int argc, char** argv) {
     if (hit.evalue > 10 || !one.relevant.contains(file.stem())) continue;
     std::size_t melody = 0;
     while (prepared.melody_set().entry(melody).hash != hit.hash) ++melody;
-    (one.held_out ? held_out : fitted).push_back({outcome.profile, melody});
+    (one.held_out ? held_out : fitted).push_back({one.query, melody});
   }
 
-  StepWeights weights = StepWeights::of(fitted.at(0).profile.query.kind);
+  blast::Scores weights = blast::fitted_scores(fitted.at(0).query.kind);
   double least = loss_of(fitted, prepared, weights);
-  for (const float stride : {0.0F, 0.6F, 0.3F, 0.3F, 0.15F}) {
-    for (const auto field : fields) {
+  for (const float stride : {0.6F, 0.3F, 0.3F, 0.15F}) {
+    for (std::size_t term = fit::first_scan_term; term < fit::first_tail_term; term += sizeof(float)) {
       for (const float step : {stride, -stride}) {
-        for (StepWeights trial = weights;; weights = trial) {
-          trial.*field += step;
+        for (;;) {
+          const blast::Scores trial = fit::with_term(weights, term, fit::term_at(weights, term) + step);
           const double loss = loss_of(fitted, prepared, trial);
           if (loss > least - 0.002) break;
-          least = loss;
+          std::tie(least, weights) = std::pair(loss, trial);
         }
       }
     }
-    fmt::print("{} fitted: {:.3f}; {} held out: {:.3f};", fitted.size(), least, held_out.size(),
+    fmt::print(stderr, "{} fitted: {:.3f}; {} held out: {:.3f}\n", fitted.size(), least, held_out.size(),
                loss_of(held_out, prepared, weights));
-    for (const auto field : fields) fmt::print(" {:.2f}", weights.*field);
-    fmt::print("\n");
   }
+  fit::print_terms(weights);
 }

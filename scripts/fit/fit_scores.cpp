@@ -1,4 +1,4 @@
-// Fits one column of blast/resources/scores.tsv on true pairs; scripts/fit/scores runs it.
+// Fits the aligner's terms of blast::Scores for one kind of query; scripts/fit/scores runs it.
 // Use: fit_scores KIND SWEEPS (DATABASE SET-FOLDER CASES WEIGHT)...
 //
 // Each query's true pieces compete with the best wrong ones, and a coordinate search raises the true ones' log
@@ -11,6 +11,7 @@
 #include "blast/align/curve.hpp"
 #include "blast/search.hpp"
 #include "scripts/fit/cases.hpp"
+#include "scripts/fit/terms.hpp"
 
 namespace {
 
@@ -84,21 +85,19 @@ double mean_loss(const std::vector<Case>& cases, const blast::Scores& scores, bo
 void sweep(const std::vector<Case>& cases, blast::Scores& scores, std::vector<float>& steps) {
   constexpr double least_gain = 3e-4;
   double best = mean_loss(cases, scores, false);
-  const std::vector<blast::ScoreField> fields = blast::fields_of(scores);
-  steps.resize(fields.size(), 0.4F);
-  for (std::size_t k = 0; k < fields.size(); ++k) {
-    const auto [name, value] = fields[k];
-    if (value == 0 || name.starts_with("tail_")) continue;
-    const float before = value;
+  steps.resize(sizeof scores, 0.4F);
+  for (std::size_t k = fit::first_term; k < fit::first_scan_term; k += sizeof(float)) {
+    const float before = fit::term_at(scores, k);
+    if (before == 0) continue;
+    const float scale = k == offsetof(blast::Scores, length_power) ? 0.15F : 1;
     bool gained = false;
     for (int side = 0; side < 2 && !gained; ++side) {
-      value = before * std::exp(steps[k] * (name == "length_power" ? 0.15F : 1));
-      const double loss = mean_loss(cases, scores, false);
+      const blast::Scores trial = fit::with_term(scores, k, before * std::exp(steps[k] * scale));
+      const double loss = mean_loss(cases, trial, false);
       gained = loss < best - least_gain;
-      best = gained ? loss : best;
+      if (gained) std::tie(best, scores) = std::pair(loss, trial);
       steps[k] *= gained ? 1 : -1;
     }
-    if (!gained) value = before;
     if (!gained && std::abs(steps[k]) > 0.15F) steps[k] *= 0.6F;
   }
 }
@@ -123,5 +122,5 @@ int main(int argc, char** argv) {
     if (round == std::stoi(words[1])) break;
     sweep(cases, scores, steps);
   }
-  for (const auto& [name, value] : blast::fields_of(scores)) fmt::print("{}\t{:.3g}\n", name, value);
+  fit::print_terms(scores);
 }

@@ -4,9 +4,10 @@
 
 #include "blast/align/align.hpp"
 #include "blast/align/curve.hpp"
-#include "blast/align/extend.hpp"
 #include "blast/align/scan.hpp"
+#include "blast/align/step_policy.hpp"
 #include "blast/seed/postings.hpp"
+#include "blast/seed/word_index.hpp"
 #include "blast/significance/background.hpp"
 #include "blast/significance/sample.hpp"
 #include "blast/significance/statistics.hpp"
@@ -42,11 +43,11 @@ std::vector<Step> steps(MelodyView melody) {
 Profile profile_of(const Query& query) { return {query, fitted_scores(query.kind)}; }
 
 /// The best score from the anchor to any cell after it, or to it from any cell before, over the whole table.
-int plain_extension(const StepProfile& profile, const std::vector<Step>& target, Anchor anchor) {
+int plain_extension(const StepProfile& profile, const std::vector<Step>& target, Point anchor) {
   const int rows = static_cast<int>(profile.rows.size());
   const int columns = static_cast<int>(target.size());
   const auto move = [&](int i, int j, int a, int b) {  // into the point (i, j)
-    const StepProfile::Row& row = profile.rows[i - 1];
+    const StepProfile::Row& row = profile.rows[std::max(i - 1, 0)];
     const int over_two = b == 2 ? interval_across(target[j - 2], target[j - 1]) : 0;
     if (a == 0 || b == 0) return int{row.gap[0]};
     if (a == 1) return b == 1 ? row.score(target[j - 1]) : int{row.merge[over_two]};
@@ -56,15 +57,15 @@ int plain_extension(const StepProfile& profile, const std::vector<Step>& target,
   int total = 0;
   for (const int direction : {1, -1}) {
     const int height = direction > 0 ? rows - anchor.row : anchor.row;
-    const int width = direction > 0 ? columns - anchor.step : anchor.step;
+    const int width = direction > 0 ? columns - anchor.column : anchor.column;
     std::vector table(height + 1, std::vector(width + 1, -100'000));
     int best = table[0][0] = 0;
     for (int i = 1; i <= height; ++i) {
       for (int j = 0; j <= width; ++j) {
         for (const auto& [a, b] : {std::pair(1, 1), {2, 1}, {1, 2}, {2, 2}, {1, 0}, {0, 1}}) {
           if (a > i || b > j) continue;
-          const int score = direction > 0 ? move(anchor.row + i, anchor.step + j, a, b)
-                                          : move(anchor.row - i + std::max(a, 1), anchor.step - j + b, a, b);
+          const int score = direction > 0 ? move(anchor.row + i, anchor.column + j, a, b)
+                                          : move(anchor.row - i + a, anchor.column - j + b, a, b);
           best = std::max(best, table[i][j] = std::max(table[i][j], table[i - a][j - b] + score));
         }
       }
@@ -96,17 +97,81 @@ TEST_CASE("postings read back") {
 }
 
 TEST_CASE("X-drop extension with an unbounded X is plain dynamic programming") {
-  Extender extender;
+  XDrop<StepPolicy> extender;
   std::minstd_rand random(1);
   for (std::size_t k = 0; k < 200; ++k) {
     const Melody melody = chance_melody(k, 30);
     const StepProfile profile(
         profile_of(query_of(chance_melody(k - k % 2, 14), k % 3 == 0 ? QueryKind::hum : QueryKind::fragment)));
-    const Anchor anchor = {static_cast<int>(random() % 14), static_cast<int>(random() % 30)};
+    const Point anchor = {static_cast<int>(random() % 14), static_cast<int>(random() % 30)};
     const int plain = plain_extension(profile, steps(melody), anchor);
-    REQUIRE(extender.extend(profile, steps(melody), anchor, 50'000) == plain);
-    REQUIRE(extender.extend(profile, steps(melody), anchor, 10) <= plain);
+    const std::vector<Step> target = steps(melody);
+    const StepPolicy policy{profile, target};
+    std::vector<Edit> path;
+    REQUIRE(extender.extend(policy, anchor, 50'000, &path) == plain);
+    int along_path = 0;
+    for (const Edit& edit : path) along_path += policy.score(edit.move, edit.end);
+    REQUIRE(along_path == plain);
   }
+}
+
+namespace {
+
+/// Two texts, in which a letter earns 1 against itself, and a mismatch or a gap costs 2.
+struct TextPolicy {
+  using Score = int;
+  static constexpr std::array<Point, 3> moves = {{{1, 1}, {1, 0}, {0, 1}}};
+
+  [[nodiscard]] Point size() const { return {static_cast<int>(first.size()), static_cast<int>(second.size())}; }
+  [[nodiscard]] int score(std::size_t move, Point end) const {
+    return move == 0 && first[end.row - 1] == second[end.column - 1] ? 1 : -2;
+  }
+
+  std::string first;
+  std::string second;
+};
+
+}  // namespace
+
+TEST_CASE("X-drop extension crosses a dip of X, stops at a deeper one, and fills only a band") {
+  const TextPolicy texts{"abcdXXXefghijklmn", "abcdYYYefghijklmn"};
+  XDrop<TextPolicy> extender;
+  CHECK(extender.extend(texts, {2, 2}, 6) == 4 - 6 + 10);
+  CHECK(extender.extend(texts, {2, 2}, 5) == 4);
+  CHECK(extender.extend(texts, {12, 12}, 5) == 10);
+  CHECK(extender.extend({"abcdefghijkl", "abcdefXXghijkl"}, {0, 0}, 4) == 12 - 4);
+
+  std::minstd_rand random(1);
+  std::string text(1000, ' ');
+  for (char& letter : text) letter = static_cast<char>('a' + random() % 26);
+  XDrop<TextPolicy> fresh;
+  CHECK(fresh.extend({text, text}, {500, 500}, 6) == 1000);
+  CHECK(fresh.cells_filled() < 12 * text.size());
+}
+
+TEST_CASE("a word index finds places, and lets rare words outvote common ones") {
+  const WordIndex index(
+      std::vector<Posting>{{7, 0}, {8, 0}, {7, 1}, {8, 1}, {4'000'000'000, 2}, {7, 2}, {7, 3}, {8, 3}});
+  CHECK(index.find(8).size() == 3);
+  CHECK(index.find(9).empty());
+  CHECK(nearest(index.find(7), 3, 2)[0].place == 2);
+  CHECK(index.vote({7, 8, 4'000'000'000}, 0, 10) == std::vector<std::uint32_t>{2, 0, 1, 3});
+}
+
+TEST_CASE("each alphabet hears only its own facet") {
+  const std::vector<Slice> major = {{60, 1, 0}, {64, 1, 1}, {67, 1, 3}};
+  const auto same = [&](const std::vector<Slice>& other, Alphabet alphabet) {
+    return words_of(major, alphabet, 2) == words_of(other, alphabet, 2);
+  };
+  const std::vector<Slice> minor = {{62, 1, 0}, {65, 1, 2}, {69, 9, 6}};
+  CHECK(same(minor, Alphabet::scale_steps));
+  CHECK(same(minor, Alphabet::rhythm));
+  CHECK(!same(minor, Alphabet::intervals));
+  CHECK(!same(minor, Alphabet::chords));
+  const std::vector<Slice> moved = {{62, 1, 0}, {66, 1, 1}, {69, 1, 2}};
+  CHECK(same(moved, Alphabet::intervals));
+  CHECK(!same(moved, Alphabet::pitches));
+  CHECK(!same(moved, Alphabet::rhythm));
 }
 
 TEST_CASE("the vector scan equals its twin") {

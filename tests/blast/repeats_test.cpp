@@ -11,7 +11,7 @@ namespace {
 /// A random line, to which copies of its own passages can be added.
 struct Line {
   std::mt19937 random;
-  std::vector<Event> events;
+  std::vector<Slice> events;
 
   explicit Line(unsigned seed) : random(seed), events(1, {60}) {}
 

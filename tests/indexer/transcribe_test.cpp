@@ -230,6 +230,17 @@ TEST_CASE("A lasting change of loudness is marked") {
   CHECK(piece.dynamics[0].mark + piece.dynamics[1].mark == "pf");
 }
 
+TEST_CASE("Short notes get dots, and notes that overlap get a slur") {
+  Piece performance = played(read_abc_fragment("L:1/4\nQ:1/4=110\nCDEF|GABc|cBAG|FEDC|"), 0, 0);
+  for (std::size_t i = 4; i < 8; ++i) performance.notes[i].duration_s *= 0.3;
+  for (std::size_t i = 8; i < 12; ++i) performance.notes[i].duration_s *= 1.12;
+  const Piece piece =
+      transcribe(performance, {.rhythm = {.beats_per_minute = 103, .metre = Metre{}, .upbeat = 0}}).piece;
+  std::string marks;
+  for (const Note& note : piece.notes) marks += note.staccato ? '.' : note.slur_start ? '(' : note.slur_end ? ')' : '-';
+  CHECK(marks == "----....(---)---");
+}
+
 TEST_CASE("Any notes at all give a score that can be written") {
   std::mt19937 random(GENERATE(1, 2, 3, 4, 5, 6));
   for (const int count : {1, 2, 3, 40}) {

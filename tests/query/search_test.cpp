@@ -103,7 +103,7 @@ TEST_CASE("search ignores key and tempo") {
                                   question_of(number, kind, static_cast<float>(*rc::gen::inRange(-20, 20)),
                                               0.25F * std::exp2(static_cast<float>(*rc::gen::inRange(-2, 3)))),
                                   {.top = 2});
-    RC_ASSERT(kind == QueryKind::tap || std::get<0>(plain[0]) == std::to_string(number));
+    RC_ASSERT(std::get<0>(plain[0]) == std::to_string(number));
     RC_ASSERT(std::abs(std::get<2>(plain[0]) - std::get<2>(moved[0])) < 0.05);
     RC_ASSERT(std::abs(std::get<2>(plain[1]) - std::get<2>(moved[1])) < 0.05);
   }));

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "blast/quantile.hpp"
+
 namespace musicblast::indexer {
 namespace {
 
-// Tighter than the 50 ms of voice separation: the decoder can still join two chords, but cannot part one.
+// Tighter than blast::together_s: the decoder can still join two chords, but cannot part one.
 constexpr double chord_gap_s = 0.035;
 constexpr double chord_span_s = 0.1;
 
@@ -31,6 +33,12 @@ std::vector<Chord> chords_of(std::span<const corpora::Note> notes) {
   return chords;
 }
 
+std::vector<blast::Word> top_line_words(std::span<const Chord> chords, std::size_t intervals) {
+  std::vector<blast::Slice> line(chords.size());
+  std::ranges::transform(chords, line.begin(), [](const Chord& chord) { return blast::Slice{chord.top_pitch}; });
+  return blast::words_of(line, blast::Alphabet::intervals, intervals);
+}
+
 double Series::shifted(std::size_t index, int by) const {
   return values_[std::clamp<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(index) + by, 0, std::ssize(values_) - 1)];
 }
@@ -41,11 +49,7 @@ double Series::mean(std::size_t index, int before, int after) const {
   return (sums_[high] - sums_[low]) / static_cast<double>(std::max<std::size_t>(high - low, 1));
 }
 
-double Series::median() const {
-  std::vector<double> sorted = values_;
-  std::ranges::sort(sorted);
-  return (sorted[sorted.size() / 2] + sorted[(sorted.size() - 1) / 2]) / 2;
-}
+double Series::median() const { return blast::quantile(values_); }
 
 double log_s(double seconds) { return std::log(std::clamp(seconds, 0.02, 8.0) / 0.2); }
 

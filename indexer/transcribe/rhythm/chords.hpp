@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "blast/seed/words.hpp"
 #include "corpora/piece.hpp"
 
 namespace musicblast::indexer {
@@ -23,6 +24,9 @@ struct Chord {
 
 /// `notes` are in onset order.
 [[nodiscard]] std::vector<Chord> chords_of(std::span<const corpora::Note> notes);
+
+/// For each chord, the word of so many intervals that the top line takes from there.
+[[nodiscard]] std::vector<blast::Word> top_line_words(std::span<const Chord> chords, std::size_t intervals);
 
 /// A number for each chord or note.
 class Series {

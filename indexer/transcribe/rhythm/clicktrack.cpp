@@ -5,6 +5,7 @@
 #include <complex>
 #include <numbers>
 
+#include "blast/quantile.hpp"
 #include "corpora/written.hpp"
 #include "indexer/transcribe/rhythm/chords.hpp"
 
@@ -36,9 +37,9 @@ Clicktrack::Clicktrack(const Piece& piece) {
   std::ranges::sort(points);
   for (auto first = points.begin(); first != points.end();) {
     // Later notes at one place are the rest of an arpeggio or a trill.
-    constexpr double together_s = 0.1;
+    constexpr double arpeggio_s = 0.1;
     const auto late = std::find_if(first, points.end(), [&](const auto& point) {
-      return point.first != first->first || point.second > first->second + together_s;
+      return point.first != first->first || point.second > first->second + arpeggio_s;
     });
     const double time_s = ((first + (late - first) / 2)->second + (first + (late - first - 1) / 2)->second) / 2;
     if (times_s_.empty() || time_s > times_s_.back()) {
@@ -70,9 +71,10 @@ std::vector<double> cleaned_clicks(std::vector<double> clicks_s) {
   std::vector<double> clean(clicks_s.begin(), clicks_s.begin() + !clicks_s.empty());
   for (std::size_t i = 1; i < clicks_s.size(); ++i) {
     const std::size_t first = i - std::min(i, reach);
-    const double usual_s = Series(std::min(i + reach, clicks_s.size() - 1) - first, [&](std::size_t k) {
-                             return clicks_s[first + k + 1] - clicks_s[first + k];
-                           }).median();
+    std::vector<double> gaps_s;
+    for (std::size_t k = first; k < std::min(i + reach, clicks_s.size() - 1); ++k)
+      gaps_s.push_back(clicks_s[k + 1] - clicks_s[k]);
+    const double usual_s = blast::quantile(std::move(gaps_s));
     const double from_s = clean.back();
     const double gap = (clicks_s[i] - from_s) / usual_s;
     // Up to 1.75 times the usual gap is a broadened beat, not a missed one.

@@ -18,6 +18,19 @@ constexpr float other_metre_cost = 0.5F;  // for each chord outside the metre th
 constexpr float click_noise_s = 0.02F;
 constexpr float impossible = -std::numeric_limits<float>::infinity();
 
+// How far a move may lie from the played IOI, as a logarithm, and still be tried.
+constexpr float least_reach = 0.42F;
+constexpr float reach_deviations = 1.5F;
+constexpr float pinned_reach = 3;  // times as far, to reach a bar line that the user has pinned
+
+constexpr double shortest_gap = 0.01;
+constexpr float longest_drift_s = 4;
+constexpr float least_jump_distance = 5;  // in variances, from which an IOI may be a sudden new tempo
+constexpr float jump_gain = 0.9F;
+constexpr float jump_variance = 0.01F;
+constexpr float least_prior = 1e-9F;
+constexpr std::array<float, 4> recency_lifts = {1, 0.32F, -0.32F, -1};  // for the three latest IOIs, and for any other
+
 float square(float x) { return x * x; }
 
 struct Hypothesis {
@@ -28,7 +41,7 @@ struct Hypothesis {
   double time_s = 0;  ///< of the first chord at its place
   double beats = 0;   ///< where it is on the click
   RhythmContext context;
-  std::array<Ticks, 3> recent_iois{};  ///< the latest distinct IOIs, which attract as Kilian's binclasses do
+  std::array<Ticks, 3> recent_iois{};  ///< the latest distinct IOIs, which are favoured
   std::uint16_t place = 0;
   std::uint8_t grammar = 0;
   std::uint32_t trail = 0;
@@ -43,6 +56,15 @@ struct Candidate {
   const Move* move;  ///< null to stay
   std::uint16_t parent;
   std::uint8_t grammar;
+};
+
+/// The time since a hypothesis's last onset, and how far it can be trusted. Variances are of logarithms.
+struct Timing {
+  float log_beats;
+  float noise;     ///< of this one IOI
+  float variance;  ///< of the tempo by now
+
+  [[nodiscard]] float spread() const { return variance + noise; }
 };
 
 struct Trail {
@@ -144,68 +166,86 @@ class Decoder {
   }
 
   /// The moves whose length the time since the last onset makes credible; at least one.
-  [[nodiscard]] std::span<const Move> credible(std::span<const Move> moves, float log_beats, float reach) const {
-    const Guide& guide = input_.guides[chord_];
-    const float shorter = reach * (guide.tick_bonus > beam_width ? 3 : weights_.lingering);
-    const auto first =
-        std::ranges::lower_bound(moves.begin(), moves.end() - 1, log_beats - shorter, {}, &Move::log_ioi);
-    const auto end = std::ranges::upper_bound(
-        first + 1, moves.end(), log_beats + reach * (guide.tick_bonus > beam_width ? 3 : 1), {}, &Move::log_ioi);
-    return {first, end};
+  [[nodiscard]] std::span<const Move> credible(std::span<const Move> moves, const Timing& timing) const {
+    const bool pinned = input_.guides[chord_].tick_bonus > beam_width;
+    const float reach =
+        std::min(least_reach + reach_deviations * std::sqrt(timing.spread()), 1.0F) * (pinned ? pinned_reach : 1);
+    const float shortest = timing.log_beats - reach * (pinned ? 1 : weights_.lingering);
+    const auto first = std::ranges::lower_bound(moves.begin(), moves.end() - 1, shortest, {}, &Move::log_ioi);
+    return {first, std::ranges::upper_bound(first + 1, moves.end(), timing.log_beats + reach, {}, &Move::log_ioi)};
   }
 
-  void extend_in(std::size_t grammar_index, std::size_t parent, float base) {
+  [[nodiscard]] Timing timing_after(const Hypothesis& from) const {
+    const auto gap_s = static_cast<float>(std::max(input_.chords[chord_].time_s - from.time_s, shortest_gap));
+    const double clicked_beats = input_.clicks.empty() ? 0 : std::max(input_.clicks[chord_] - from.beats, shortest_gap);
+    return {
+        .log_beats =
+            input_.clicks.empty() ? std::log(gap_s) - from.log_beat_s : static_cast<float>(std::log(clicked_beats)),
+        .noise = square(input_.looseness) * (square(weights_.relative_noise) + square(weights_.onset_noise_s / gap_s)),
+        .variance = from.variance + square(weights_.drift * input_.looseness) * std::min(gap_s, longest_drift_s)};
+  }
+
+  /// What a move earns whatever its timing: its prior, the guides, and its ratio to the IOI before.
+  [[nodiscard]] float prior_score(const Hypothesis& from, const Move& move, float prior, Ticks tick) const {
+    const auto recent = std::ranges::find(from.recent_iois, move.ioi) - from.recent_iois.begin();
+    const float score =
+        weights_.prior * std::log(prior * (1 + weights_.recency * recency_lifts[recent]) + least_prior) +
+        guide_score(move.ioi, tick);
+    if (from.context.ioi == 0) return score;
+    return score + weights_.ratio * input_.evidence[chord_].ratio[ratio_bin(move.log_ioi - from.log_ioi)];
+  }
+
+  void offer(const Candidate& candidate, float margin) {
+    if (candidate.score < best_ - margin) return;
+    best_ = std::max(best_, candidate.score);
+    candidates_.push_back(candidate);
+  }
+
+  /// Charges a candidate for its timing, and updates its tempo by the Kalman filter. A wild IOI may also be a new
+  /// tempo.
+  void offer_timed(Candidate next, const Timing& timing, float log_spread, float margin) {
+    const float error = timing.log_beats - next.move->log_ioi;
+    const float distance = square(error > 0 ? error / weights_.lingering : error) / timing.spread();
+    // With heavy tails, a wild IOI is more likely a slip or a pause than news about the tempo.
+    const float gain =
+        timing.variance / (timing.variance + timing.noise * std::max(1.0F, (tail + distance) / (tail + 1)));
+    next.misfit = std::sqrt(distance);
+    Candidate jumped = next;
+    next.score -= weights_.timing * (log_spread + 0.5F * (tail + 1) * std::log1p(distance / tail));
+    next.log_beat_s += gain * error;
+    next.variance = timing.variance * (1 - gain);
+    offer(next, margin);
+    if (distance <= least_jump_distance) return;
+    jumped.score -= weights_.jump;
+    jumped.log_beat_s += jump_gain * error;
+    jumped.variance = timing.noise + jump_variance;
+    offer(jumped, margin);
+  }
+
+  void extend_in(std::uint8_t grammar_index, std::uint16_t parent, float base) {
     const Hypothesis& from = beam_[parent];
     const Grammar& grammar = *search_.grammars[grammar_index];
-    const Evidence& evidence = input_.evidence[chord_];
-    const bool clicked = !input_.clicks.empty();
-    const auto gap_s = static_cast<float>(std::max(input_.chords[chord_].time_s - from.time_s, 0.01));
-    const float noise =
-        square(input_.looseness) * (square(weights_.relative_noise) + square(weights_.onset_noise_s / gap_s));
-    const float variance = from.variance + square(weights_.drift * input_.looseness) * std::min(gap_s, 4.0F);
-    const float spread = variance + noise;
-    const float log_beats = clicked ? static_cast<float>(std::log(std::max(input_.clicks[chord_] - from.beats, 0.01)))
-                                    : std::log(gap_s) - from.log_beat_s;
-    const auto moves =
-        credible(grammar.moves_from(from.place), log_beats, std::min(0.42F + 1.5F * std::sqrt(spread), 1.0F));
-
+    const Timing timing = timing_after(from);
+    const auto moves = credible(grammar.moves_from(from.place), timing);
     priors_.clear();
     for (const Move& move : moves) priors_.push_back(move.probability);
     input_.vocabulary->refine(grammar.shape(), from.context, moves, weights_.caution, priors_);
+
     base += standing_score(grammar.shape(), from.log_beat_s) - (grammar_index > 0 ? other_metre_cost : 0);
-    const float log_spread = 0.5F * std::log(spread);
-    const float floor =
-        (grammar_index == from.grammar && from.grammar == beam_[0].grammar ? 0 : weights_.metre_change) + beam_width;
+    const float log_spread = 0.5F * std::log(timing.spread());
+    const bool leading_metre = grammar_index == from.grammar && from.grammar == beam_[0].grammar;
+    const float margin = beam_width + (leading_metre ? 0 : weights_.metre_change);
     for (std::size_t i = 0; i < moves.size(); ++i) {
       const Move& move = moves[i];
-      const float recency = move.ioi == from.recent_iois[0]   ? 0.5F
-                            : move.ioi == from.recent_iois[1] ? 0.33F
-                            : move.ioi == from.recent_iois[2] ? 0.17F
-                                                              : 0;
-      float score = base + weights_.prior * std::log(priors_[i] * (1 - weights_.recency * (1 - 4 * recency)) + 1e-9F) +
-                    guide_score(move.ioi, grammar.places()[move.place]);
-      if (from.context.ioi > 0) score += weights_.ratio * evidence.ratio[ratio_bin(move.log_ioi - from.log_ioi)];
-      if (score - weights_.timing * log_spread < best_ - floor) continue;
+      float score = base + prior_score(from, move, priors_[i], grammar.places()[move.place]);
+      if (score - weights_.timing * log_spread < best_ - margin) continue;
       score += accent_score(move, from.log_beat_s);
-      const auto offer = [&](float total, float log_beat_s, float new_variance, float misfit) {
-        if (total < best_ - floor) return;
-        best_ = std::max(best_, total);
-        candidates_.push_back({total, log_beat_s, new_variance, misfit, &move, static_cast<std::uint16_t>(parent),
-                               static_cast<std::uint8_t>(grammar_index)});
-      };
-      if (clicked) {
+      if (input_.clicks.empty()) {
+        offer_timed({score, from.log_beat_s, 0, 0, &move, parent, grammar_index}, timing, log_spread, margin);
+      } else {
         const float fit = click_score(from.beats + static_cast<double>(move.ioi) / beat_ticks);
-        offer(score + fit, log_anchor_, 0, std::sqrt(-fit / 2));
-        continue;
+        offer({score + fit, log_anchor_, 0, std::sqrt(-fit / 2), &move, parent, grammar_index}, margin);
       }
-      const float error = log_beats - move.log_ioi;
-      const float distance = square(error > 0 ? error / weights_.lingering : error) / spread;
-      // With heavy tails, a wild IOI is more likely a slip or a pause than news about the tempo.
-      const float gain = variance / (variance + noise * std::max(1.0F, (tail + distance) / (tail + 1)));
-      offer(score - weights_.timing * (log_spread + 0.5F * (tail + 1) * std::log1p(distance / tail)),
-            from.log_beat_s + gain * error, variance * (1 - gain), std::sqrt(distance));
-      if (distance > 5)
-        offer(score - weights_.jump, from.log_beat_s + 0.9F * error, noise + 0.01F, std::sqrt(distance));
     }
   }
 

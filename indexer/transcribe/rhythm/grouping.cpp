@@ -8,7 +8,7 @@ namespace musicblast::indexer {
 namespace {
 
 constexpr std::size_t fewest_beats = 48;
-// A logistic regression on 208 performances of (n)ASAP's training part.
+// A logistic regression, by scripts/fit/fit_grouping.cpp.
 constexpr double pairs_weight = -56;
 constexpr double threes_weight = -11;
 constexpr double bias = -0.96;
@@ -90,21 +90,28 @@ double contrast(const std::vector<double>& values, std::initializer_list<int> la
 
 }  // namespace
 
-double odds_of_threes(std::span<const corpora::Note> notes, std::span<const Chord> chords,
-                      std::span<const Placed> reading) {
+std::optional<BeatGrouping> beat_grouping(std::span<const corpora::Note> notes, std::span<const Chord> chords,
+                                          std::span<const Placed> reading) {
   const std::vector<BeatContent> beats = beat_contents(notes, chords, reading);
-  if (beats.size() < fewest_beats) return -HUGE_VAL;
+  if (beats.size() < fewest_beats) return std::nullopt;
   constexpr std::array features = {&BeatContent::notes,           &BeatContent::notes_on_beat,
                                    &BeatContent::lowest,          &BeatContent::highest,
                                    &BeatContent::longest_on_beat, &BeatContent::loudest_on_beat,
                                    &BeatContent::same_harmony,    &BeatContent::log_length};
-  double odds = 0;
+  BeatGrouping grouping;
   for (const auto feature : features) {
     const std::vector<double> values =
         standardised({beats.size(), [&](std::size_t k) { return beats[k].*feature; }}, beats.size());
-    odds += pairs_weight * contrast(values, {2, 4, 8}) + threes_weight * contrast(values, {3, 6, 9, 12});
+    grouping.pairs += contrast(values, {2, 4, 8}) / features.size();
+    grouping.threes += contrast(values, {3, 6, 9, 12}) / features.size();
   }
-  return bias + odds / features.size();
+  return grouping;
+}
+
+double odds_of_threes(std::span<const corpora::Note> notes, std::span<const Chord> chords,
+                      std::span<const Placed> reading) {
+  const std::optional<BeatGrouping> grouping = beat_grouping(notes, chords, reading);
+  return grouping ? bias + pairs_weight * grouping->pairs + threes_weight * grouping->threes : -HUGE_VAL;
 }
 
 }  // namespace musicblast::indexer

@@ -1,17 +1,18 @@
-// Finds where a performance plays a library's passages. Runs of intervals in the top notes are the seeds, and a beam of
-// gapped extensions follows them until they fall behind, in any key and tempo, through wrong notes, ornaments and cuts.
+// Finds where a performance plays a piece that the library holds. Words of the top line vote for pieces, and the score
+// follower of `align` goes through the best of them, in any key and tempo, through wrong notes, ornaments and cuts.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
+#include "blast/seed/word_index.hpp"
 #include "corpora/patterns/pattern.hpp"
 #include "indexer/transcribe/rhythm/evidence.hpp"
 
 namespace musicblast::indexer {
 
-/// Successive chords that play a stretch of one passage. Positions count from the passage's start.
+/// Successive chords that play a stretch of one known piece. Positions count from that piece's start.
 struct PieceMatch {
   const corpora::Pattern* pattern = nullptr;
   std::size_t first_chord = 0;
@@ -23,7 +24,7 @@ struct PieceMatch {
 
 class KnownPieces {
  public:
-  /// Adds the library's accepted passages. The library must outlive this.
+  /// Adds the library's accepted pieces. The library must outlive this.
   void add(const corpora::Library& library);
 
   /// Matches that do not overlap, in order. Time is linear in the chords. Thread-safe.
@@ -31,22 +32,8 @@ class KnownPieces {
                                              std::span<const Evidence> evidence) const;
 
  private:
-  class Follower;
-
-  struct Onset {
-    const corpora::Pattern* pattern;
-    const std::string* pitches;
-    corpora::Quarters position;
-  };
-  struct Seed {
-    std::uint32_t key;
-    std::uint32_t onset;
-
-    auto operator<=>(const Seed&) const = default;
-  };
-
-  std::vector<Onset> onsets_;  ///< of all passages, end to end
-  std::vector<Seed> seeds_;    ///< sorted
+  std::vector<const corpora::Pattern*> pieces_;
+  blast::WordIndex index_;  ///< the places are indices into `pieces_`
 };
 
 }  // namespace musicblast::indexer

@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
 
+#include "blast/quantile.hpp"
+#include "blast/seed/word_index.hpp"
 #include "indexer/transcribe/rhythm/first_tempo.hpp"
 #include "indexer/transcribe/rhythm/periodicity.hpp"
 
@@ -106,20 +109,22 @@ void MetricalReading::read_again(const DecoderInput& input, bool may_change_metr
 void suggest_recurrences(std::span<const Chord> chords, std::span<const Placed> reading, float bonus,
                          std::span<Guide> guides) {
   constexpr std::size_t reach = 5;
+  constexpr int least_moves = 3;    // a note struck again and again is no passage
   constexpr double same_gap = 0.3;  // of the logarithm
-  const auto top = [&](std::size_t i) { return chords[i].top_pitch; };
   const auto gap = [&](std::size_t i) { return log_s(chords[i].time_s - chords[i - 1].time_s); };
-  std::map<std::array<int, 2 * reach>, std::vector<std::size_t>> occurrences;
-  for (std::size_t i = reach; i + reach < chords.size(); ++i) {
-    std::array<int, 2 * reach> intervals{};
-    for (std::size_t k = 0; k < intervals.size(); ++k) intervals[k] = top(i + k + 1 - reach) - top(i + k - reach);
-    if (std::ranges::count(intervals, 0) < std::ssize(intervals) - 2) occurrences[intervals].push_back(i);
-  }
-  for (auto& [intervals, places] : occurrences) {
+  const auto same_top = [](const Chord& a, const Chord& b) { return a.top_pitch == b.top_pitch; };
+  blast::WordIndex(top_line_words(chords, 2 * reach)).for_each_word([&](std::span<const blast::Posting> postings) {
+    const std::span word = chords.subspan(postings[0].place, 2 * reach + 1);
+    const int moves =
+        std::inner_product(word.begin() + 1, word.end(), word.begin(), 0, std::plus(), std::not_fn(same_top));
+    if (postings.size() < 2 || moves < least_moves) return;
+    std::vector<std::size_t> places;
+    std::vector<double> gaps;
+    for (const blast::Posting posting : postings) gaps.push_back(gap(places.emplace_back(posting.place + reach)));
     // The same notes in other values are another passage.
-    const double usual = Series(places.size(), [&, &all = places](std::size_t k) { return gap(all[k]); }).median();
+    const double usual = blast::quantile(std::move(gaps));
     std::erase_if(places, [&](std::size_t i) { return std::abs(gap(i) - usual) > same_gap; });
-    if (places.size() < 2) continue;
+    if (places.size() < 2) return;
     std::map<Ticks, float> iois;
     std::map<Ticks, float> ticks;
     for (const std::size_t i : places) {
@@ -134,7 +139,7 @@ void suggest_recurrences(std::span<const Chord> chords, std::span<const Placed> 
     for (const std::size_t i : places) {
       if (guides[i].ioi < 0 && guides[i].tick < 0) guides[i] = {winner(iois), winner(ticks), bonus, bonus / 2};
     }
-  }
+  });
 }
 
 }  // namespace musicblast::indexer

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "blast/quantile.hpp"
 #include "corpora/error.hpp"
 #include "indexer/patterns/learn.hpp"
 #include "indexer/transcribe/rhythm/bars.hpp"
@@ -178,7 +179,7 @@ class Quantiser {
     const auto commonest = std::ranges::max_element(beats_s, {}, [](const auto& entry) { return entry.second.size(); });
     if (commonest == beats_s.end()) return;
     known_metre_ = commonest->first;
-    search_.beat_s = Series(commonest->second.size(), [&](std::size_t i) { return commonest->second[i]; }).median();
+    search_.beat_s = blast::quantile(commonest->second);
   }
 
   /// Moves the phase of the first reading to fit each pin, from the start or that pin up to the next one.

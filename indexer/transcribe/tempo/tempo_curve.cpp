@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "blast/quantile.hpp"
+
 namespace musicblast::indexer {
 namespace {
 
@@ -47,9 +49,7 @@ double variance_of(std::span<const double> values) {
   constexpr double median_step = 0.6745 * std::numbers::sqrt2;  // of independent values with a deviation of 1
   std::vector<double> steps = {0};
   for (std::size_t i = 1; i < values.size(); ++i) steps.push_back(std::abs(values[i] - values[i - 1]));
-  const auto middle = steps.begin() + std::ssize(steps) / 2;
-  std::ranges::nth_element(steps, middle);
-  return std::pow(std::max(least_deviation, *middle / median_step), 2);
+  return std::pow(std::max(least_deviation, blast::median(std::move(steps)) / median_step), 2);
 }
 
 /// A running median of three: it keeps every lasting change, and drops a pause in a single bar.

@@ -1,10 +1,10 @@
-#include "query/align/follower.hpp"
+#include "blast/align/follower.hpp"
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
 
-namespace musicblast::query {
+namespace musicblast::blast {
 namespace {
 
 // In nats; round values, checked on (n)ASAP's training part.
@@ -63,7 +63,7 @@ class Follower {
     paths_.clear();
     for (Path& path : next_) {
       if ((path.cost -= best) > beam_width || paths_.size() == most_paths) break;
-      trail_.push_back({{path.chord, path.note, path.jumped}, path.trail});
+      trail_.push_back({{path.chord, path.note, path.jumped, total_ + path.cost}, path.trail});
       paths_.push_back(path);
       paths_.back().trail = static_cast<std::uint32_t>(trail_.size() - 1);
     }
@@ -189,4 +189,4 @@ Route follow(const ScoreChords& score, std::span<const PlayedNote> played, std::
   return follower.finish();
 }
 
-}  // namespace musicblast::query
+}  // namespace musicblast::blast

@@ -3,9 +3,9 @@
 
 #include <vector>
 
-#include "query/align/chords.hpp"
+#include "blast/align/score_chords.hpp"
 
-namespace musicblast::query {
+namespace musicblast::blast {
 
 struct Anchor {
   std::uint32_t played = 0;  ///< the first note of a played chord
@@ -19,4 +19,7 @@ struct Anchor {
 /// anchored only at the places nearest in proportion, so their number is linear in the performance's length.
 [[nodiscard]] std::vector<Anchor> anchors_of(const ScoreChords& score, std::span<const PlayedNote> played);
 
-}  // namespace musicblast::query
+/// The two transpositions that most anchors vote for, if they beat no transposition, and then 0.
+[[nodiscard]] std::vector<int> likely_transpositions(std::span<const Anchor> anchors);
+
+}  // namespace musicblast::blast
