@@ -29,6 +29,8 @@ function(musicblast_share_headers target)
   if(NOT MUSICBLAST_UNITY)
     target_precompile_headers(${target} PRIVATE <algorithm> <array> <chrono> <cmath> <filesystem> <functional> <map>
                               <memory> <mutex> <optional> <set> <span> <string> <unordered_map> <vector> ${ARGN})
+  elseif(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    target_compile_options(${target} PRIVATE -Wno-subobject-linkage) # it takes an included source for a header
   endif()
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${MUSICBLAST_UNITY} UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
