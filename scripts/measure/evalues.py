@@ -45,5 +45,20 @@ def decoys(data: Path, scratch: Path) -> None:
     report("Parsons code", database, *typed("--parsons", contours))
 
 
+def unseen(data: Path, scratch: Path) -> None:
+    """Queries and a collection that had no part in setting the tail: dance tunes, against which nothing was fitted."""
+    database = scratch / "dances.db"
+    answers(BINARY, "index", "--db", database, *sorted((data / "collections/tunebooks").iterdir())[::5])
+    report("hums of pop songs", database, *sorted((data / "search/hum-pop").glob("*.pv"))[1::6])
+    report("tappings", database, *sorted((data / "search/tap-onsets").glob("*.onset"))[1::4])
+    tunes = answers(BINARY, "notes", *sorted((data / "collections/dutch-folk").iterdir())[::90])
+    inverted = [
+        " ".join(f"{132 - note['pitch']}:{max(round(48 * note['duration_s']), 1)}/24" for note in tune["notes"][4:16])
+        for tune in tunes
+        if len(tune["notes"]) >= 16
+    ]
+    report("12 notes of folk songs, upside down", database, *typed("--notes", inverted))
+
+
 if __name__ == "__main__":
-    measure({"decoys": decoys}, sys.argv[1:])
+    measure({"decoys": decoys, "unseen": unseen}, sys.argv[1:])
