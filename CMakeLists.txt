@@ -22,8 +22,8 @@ include(cmake/Library.cmake)
 
 # One library per folder, so that the linker holds the arrows of docs/architecture.md.
 musicblast_library(corpora PUBLIC fmt::fmt
-                   PRIVATE pugixml::pugixml PkgConfig::libzip PkgConfig::uchardet PkgConfig::sndfile
-                           PkgConfig::libmpg123 PkgConfig::soxr)
+                   PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml PkgConfig::libzip PkgConfig::uchardet
+                           PkgConfig::sndfile PkgConfig::libmpg123 PkgConfig::soxr)
 musicblast_library(blast PRIVATE PkgConfig::libhwy PkgConfig::libxxhash TBB::tbb)
 musicblast_library(store PUBLIC musicblast::corpora musicblast::blast PRIVATE SQLite::SQLite3 PkgConfig::libxxhash)
 musicblast_library(indexer PUBLIC musicblast::store

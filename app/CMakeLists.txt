@@ -1,6 +1,5 @@
 set(Boost_USE_STATIC_LIBS ON) # a one-off search is over in milliseconds, so each shared library shows
 find_package(Boost REQUIRED COMPONENTS program_options)
-find_package(nlohmann_json REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(musicblast ${sources})

@@ -26,7 +26,29 @@ Option voices_option() {
 
 Option max_voices_option() { return {"max-voices", "N", "separate into at most N voices"}; }
 
-indexer::LoadOptions load_options(const Call& call) { return {.polyphony = count_of(call, "polyphony")}; }
+std::vector<Option> with_list_options(std::vector<Option> options) {
+  options.insert(options.end(),
+                 {{"list", "track|notes|taps", "What a list of numbers holds. Guessed when absent"},
+                  {"columns", "NAMES", "Its columns, such as 'time_ms,-,hz' or 'midi,time_s,end'; - skips one"},
+                  {"step", "MS", "The milliseconds between the rows of a pitch track without times; 32 when absent"}});
+  return options;
+}
+
+corpora::ListOptions list_options(const Call& call) {
+  using corpora::ListKind;
+  corpora::ListOptions options;
+  if (call.has("list")) {
+    const std::string& kind = call.text("list");
+    options.kind = kind == "track" ? ListKind::track : kind == "notes" ? ListKind::notes : ListKind::taps;
+  }
+  if (call.has("columns")) options.columns = call.text("columns");
+  if (call.has("step")) options.step_s = call.number("step", 1, 1000) / 1000;
+  return options;
+}
+
+indexer::LoadOptions load_options(const Call& call) {
+  return {.polyphony = count_of(call, "polyphony"), .list = list_options(call)};
+}
 
 std::optional<indexer::VoiceOptions> voice_options(const Call& call) {
   if (!call.has("voices") && !call.has("max-voices")) return std::nullopt;

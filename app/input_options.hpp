@@ -13,6 +13,10 @@ namespace musicblast::app {
 [[nodiscard]] Option voices_option();
 [[nodiscard]] Option max_voices_option();
 
+/// `options`, and those that overrule what a list of numbers is taken for.
+[[nodiscard]] std::vector<Option> with_list_options(std::vector<Option> options);
+[[nodiscard]] corpora::ListOptions list_options(const Call& call);
+
 [[nodiscard]] indexer::LoadOptions load_options(const Call& call);
 
 /// Nothing unless --voices or --max-voices is given.

@@ -8,6 +8,8 @@ namespace musicblast::corpora::limits {
 inline constexpr std::size_t score_bytes = std::size_t{256} << 20;  ///< after unzipping
 inline constexpr std::size_t piece_notes = 2'000'000;               ///< after unfolding repeats
 inline constexpr std::size_t list_numbers = 8'000'000;              ///< in a pitch track or a list of onsets
+inline constexpr std::size_t file_notes = 50'000'000;               ///< in all the pieces of one file
+inline constexpr int archive_entries = 200'000;
 inline constexpr int nesting = 256;
 inline constexpr double recording_s = 4 * 3600;
 inline constexpr double query_s = 600;

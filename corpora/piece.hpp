@@ -100,6 +100,58 @@ struct Pedal {
   bool operator==(const Pedal&) const = default;
 };
 
+/// A bar as it stands on the page.
+struct WrittenBar {
+  Quarters position;  ///< on the page, with no repeat taken
+  Quarters length;
+  Metre metre;
+  int number = 1;
+  int plays = 0;              ///< at least 2 if the bar ends with a repeat sign
+  std::uint32_t endings = 0;  ///< bit n is set if the bar lies under ending n + 1
+  bool repeat_start = false;
+  bool section_end = false;  ///< a double bar line
+  bool segno = false;        ///< this and `coda` stand at the bar's start, the other signs at its end
+  bool coda = false;
+  bool to_coda = false;
+  bool fine = false;
+  bool da_capo = false;
+  bool dal_segno = false;
+
+  bool operator==(const WrittenBar&) const = default;
+};
+
+/// Something that is printed in a score and is not heard as notes.
+struct Marking {
+  enum class Kind : std::uint8_t {
+    chord,    ///< a symbol such as "Am7"
+    words,    ///< a direction
+    lyric,    ///< a syllable, which ends in "-" if its word goes on
+    fermata,  ///< it has no text
+    clef,     ///< its sign and line, and any octave: "G2", "C3", "G2-8"
+  };
+
+  Kind kind = Kind::words;
+  Quarters position;  ///< on the page
+  std::string text;
+  std::uint16_t part = 0;
+  std::uint8_t staff = 1;
+  std::uint8_t verse = 1;   ///< of a lyric
+  std::uint16_t voice = 0;  ///< of a lyric or a fermata; 0 stands for any
+
+  bool operator==(const Marking&) const = default;
+};
+
+/// What a catalogue says about a piece, besides its first title and its composer. A name may come more than once.
+struct Field {
+  /// Databases hold these numbers, so a new name goes at the end.
+  enum class Name : std::uint8_t { title, type, key, origin, book, number, link, lyrics, remark };
+
+  Name name = Name::remark;
+  std::string text;
+
+  bool operator==(const Field&) const = default;
+};
+
 /// What a piece's positions, lengths and bars are worth.
 enum class Timing : std::uint8_t {
   performed,  ///< nothing: there are only seconds
@@ -119,6 +171,10 @@ struct Piece {
   std::vector<Tempo> tempi;
   std::vector<Dynamic> dynamics;
   std::vector<Pedal> pedals;
+  std::vector<Field> fields;
+  std::vector<WrittenBar> written_bars;  ///< which Bar::written counts; empty unless the piece was read from a score
+  std::vector<Marking> markings;         ///< in the order of their positions
+  bool folded = false;                   ///< its bars are the written ones, each once, as on_the_page() gives them
 
   bool operator==(const Piece&) const = default;
 };

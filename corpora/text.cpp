@@ -64,6 +64,28 @@ std::string wide_encoding(std::string_view bytes) {
   return {};
 }
 
+/// Whether most of the words, read as Windows-1252, are accented letters and punctuation among plain letters.
+bool reads_as_latin(std::string_view words) {
+  constexpr std::string_view punctuation = "\x84\x85\x91\x92\x93\x94\x96\x97\xA0\xA1\xAB\xB4\xBB\xBF";
+  constexpr std::string_view low_letters = "\x8A\x8C\x8E\x9A\x9C\x9E";
+  int votes = 0;
+  for (const std::string_view word : split(words)) {
+    const auto high = std::ranges::count_if(word, is_high);
+    const auto plain = std::ranges::count_if(word, [](char c) { return c >= 'a' && c <= 'z'; });
+    const auto capitals = std::ranges::count_if(word, [](char c) { return c >= 'A' && c <= 'Z'; });
+    const bool signs = std::ranges::any_of(word, [&](char c) {
+      return is_high(c) && static_cast<unsigned char>(c) < 0xC0 && !contains(punctuation, c) &&
+             !contains(low_letters, c);
+    });
+    if (signs || high > plain + capitals + 2) {
+      --votes;
+    } else if (plain + capitals >= std::max<std::ptrdiff_t>(high - 1, 2)) {
+      ++votes;
+    }
+  }
+  return votes > 0;
+}
+
 /// Music files are nearly all ASCII, which would drown the evidence: only the words with other bytes are judged.
 std::string from_code_page(std::string_view bytes) {
   std::string sample;
@@ -76,6 +98,7 @@ std::string from_code_page(std::string_view bytes) {
       if (std::ranges::any_of(word, is_high)) sample.append(word).push_back(' ');
     }
   }
+  if (reads_as_latin(sample)) return convert(bytes, "WINDOWS-1252").text;
   for (std::size_t i = 0; i + 1 < sample.size(); ++i) {
     high += is_high(sample[i]);
     paired += is_high(sample[i]) && is_high(sample[i + 1]);
@@ -124,6 +147,19 @@ std::string decode_text(std::string_view bytes, std::string_view declared) {
   if (contains(text, '\r')) text = replaced(replaced(replaced(text, "\r\r\n", "\n"), "\r\n", "\n"), "\r", "\n");
   while (text.ends_with('\x1A') || text.ends_with('\0')) text.pop_back();  // DOS's end of file, and padding
   return text;
+}
+
+bool is_binary(std::string_view bytes) {
+  const auto controls = std::ranges::count_if(bytes, [](char c) { return (c & 0xF8) == 0; });
+  const std::size_t padding = bytes.size() - (bytes.find_last_not_of('\0') + 1);
+  return (controls - padding) * 100 > bytes.size() && wide_encoding(bytes).empty();
+}
+
+bool is_among(std::string_view word, std::string_view words) {
+  for (Cursor in(words); !in.done();) {
+    if (in.take_until(' ') == word) return true;
+  }
+  return false;
 }
 
 std::string lowercase(std::string_view text) {

@@ -13,6 +13,9 @@ namespace musicblast::corpora {
 /// `declared` is the code page that the file names, if any. It is believed only for text that is not Unicode.
 [[nodiscard]] std::string decode_text(std::string_view bytes, std::string_view declared = {});
 
+/// Whether the bytes hold control characters that no text does, in any of those encodings.
+[[nodiscard]] bool is_binary(std::string_view bytes);
+
 [[nodiscard]] constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 [[nodiscard]] constexpr bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 [[nodiscard]] constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 'a' - 'A') : c; }
@@ -22,6 +25,9 @@ namespace musicblast::corpora {
   return text.find(part) != std::string_view::npos;
 }
 [[nodiscard]] constexpr bool contains(std::string_view text, char c) { return text.find(c) != std::string_view::npos; }
+
+/// Whether `word` is one of `words`, which have single spaces between them.
+[[nodiscard]] bool is_among(std::string_view word, std::string_view words);
 
 [[nodiscard]] std::string lowercase(std::string_view text);
 [[nodiscard]] std::string_view trimmed(std::string_view text);

@@ -8,10 +8,10 @@
 #include <utility>
 
 #include "corpora/limits.hpp"
+#include "corpora/lists/reader.hpp"
 #include "corpora/printable.hpp"
 #include "corpora/spelling.hpp"
 #include "corpora/text.hpp"
-#include "corpora/tracks.hpp"
 #include "corpora/written.hpp"
 
 namespace musicblast::corpora {

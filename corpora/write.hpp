@@ -7,7 +7,7 @@
 
 namespace musicblast::corpora {
 
-/// MusicXML, MXL, MIDI, ABC or GUIDO; UsageError for any other. What is written reads back as the same notes.
-[[nodiscard]] std::string write_piece(const Piece& piece, Format format);
+/// Throws UsageError if the format has no writer. What is written reads back as the same notes.
+[[nodiscard]] std::string write_piece(const Piece& piece, const Format& format);
 
 }  // namespace musicblast::corpora

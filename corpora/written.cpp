@@ -131,6 +131,49 @@ void WrittenScore::add(Note note, bool tied, bool continues) {
   notes.push_back({std::move(note), tied, continues});
 }
 
+void WrittenScore::mark(Marking marking) {
+  if (marking.kind != Marking::Kind::fermata && (trimmed(marking.text).empty() || marking.text == "-")) return;
+  check_size(heading.markings.size() + 1);
+  heading.markings.push_back(std::move(marking));
+}
+
+void drop_doubling_staves(WrittenScore& score, const std::set<std::pair<int, int>>& staves) {
+  if (staves.empty()) return;
+  using Staff = std::pair<int, int>;
+  const auto staff_of = [](const WrittenNote& written) { return Staff(written.note.part, written.note.staff); };
+  // Programs differ on the octave in which they write a guitar.
+  const auto sound_of = [](const WrittenNote& written) {
+    return std::pair(written.note.position, written.note.pitch % 12);
+  };
+  std::set<std::pair<Quarters, int>> elsewhere;
+  for (const WrittenNote& written : score.notes) {
+    if (!staves.contains(staff_of(written))) elsewhere.insert(sound_of(written));
+  }
+  std::map<Staff, int> balance;  // not negative if nine notes in ten are doubles
+  for (const WrittenNote& written : score.notes) {
+    if (staves.contains(staff_of(written)))
+      balance[staff_of(written)] += elsewhere.contains(sound_of(written)) ? 1 : -9;
+  }
+  std::erase_if(balance, [](const auto& staff) { return staff.second < 0; });
+  std::erase_if(score.notes, [&](const WrittenNote& written) { return balance.contains(staff_of(written)); });
+  std::erase_if(score.heading.markings, [&](const Marking& marking) {
+    return balance.contains({marking.part, marking.staff});
+  });
+  std::set<int> emptied;
+  for (const auto& [staff, count] : balance) emptied.insert(staff.first);
+  for (const WrittenNote& written : score.notes) emptied.erase(written.note.part);
+  std::vector<std::uint16_t> renumbered;
+  std::vector<Part> parts;
+  for (int index = 0; Part & part : score.heading.parts) {
+    renumbered.push_back(static_cast<std::uint16_t>(parts.size()));
+    if (!emptied.contains(index++)) parts.push_back(std::move(part));
+  }
+  score.heading.parts = std::move(parts);
+  std::erase_if(score.heading.markings, [&](const Marking& marking) { return emptied.contains(marking.part); });
+  for (Marking& marking : score.heading.markings) marking.part = renumbered[marking.part];
+  for (WrittenNote& written : score.notes) written.note.part = renumbered[written.note.part];
+}
+
 std::uint32_t parse_endings(std::string_view list) {
   std::uint32_t endings = 0;
   for (Cursor cursor(list); !cursor.done(); cursor.skip()) {
@@ -147,6 +190,7 @@ std::vector<int> playing_order(std::span<const WrittenBar> bars) {
   order.reserve(2 * bars.size());
   std::size_t start = 0;
   std::size_t segno = 0;
+  std::size_t next_jump = 0;  // each da capo or dal segno is obeyed once
   std::size_t steps = 0;
   int pass = 1;
   bool jumped = false;
@@ -154,7 +198,8 @@ std::vector<int> playing_order(std::span<const WrittenBar> bars) {
     check_size(++steps);
     const WrittenBar& bar = bars[i];
     if (bar.repeat_start && i != start) std::tie(start, pass) = std::pair(i, 1);
-    if (bar.segno) segno = i;
+    if (bar.segno && (segno < next_jump || !bars[segno].segno)) segno = i;
+    if (i >= next_jump) jumped = false;  // past the sign, the music is new again
     const int turn = jumped ? runs[i].last_pass : pass;
     const bool taken = bar.endings == 0 || (turn <= most_endings && (bar.endings >> (turn - 1) & 1U) != 0);
     std::size_t next = i + 1;
@@ -168,9 +213,14 @@ std::vector<int> playing_order(std::span<const WrittenBar> bars) {
       if (jumped && bar.fine) break;
       if (jumped && bar.to_coda) {
         const auto coda = std::find_if(bars.begin() + next, bars.end(), [](const WrittenBar& b) { return b.coda; });
-        if (coda != bars.end()) next = coda - bars.begin();
-      } else if (!jumped && (bar.da_capo || bar.dal_segno)) {
+        if (coda != bars.end()) {  // its own repeats are taken
+          i = start = coda - bars.begin();
+          std::tie(pass, jumped) = std::pair(1, false);
+          continue;
+        }
+      } else if ((bar.da_capo || bar.dal_segno) && i >= next_jump) {
         jumped = true;
+        next_jump = i + 1;
         next = bar.dal_segno ? segno : 0;
       }
     }
@@ -220,6 +270,8 @@ Piece play(WrittenScore score, std::span<const int> order) {
     }
     now += bar.length;
   }
+  std::ranges::stable_sort(piece.markings, {}, &Marking::position);
+  piece.written_bars = std::move(score.bars);
   set_seconds(piece);
   return piece;
 }

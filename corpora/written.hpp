@@ -2,29 +2,13 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <span>
 #include <vector>
 
 #include "corpora/piece.hpp"
 
 namespace musicblast::corpora {
-
-struct WrittenBar {
-  Quarters position;  ///< on the page, with no repeat taken
-  Quarters length;
-  Metre metre;
-  int number = 1;
-  int plays = 0;              ///< at least 2 if the bar ends with a repeat sign
-  std::uint32_t endings = 0;  ///< bit n is set if the bar lies under ending n + 1
-  bool repeat_start = false;
-  bool section_end = false;  ///< a double bar line
-  bool segno = false;        ///< this and `coda` stand at the bar's start, the other signs at its end
-  bool coda = false;
-  bool to_coda = false;
-  bool fine = false;
-  bool da_capo = false;
-  bool dal_segno = false;
-};
 
 struct WrittenNote {
   Note note;               ///< with its position on the page, and no seconds
@@ -39,7 +23,14 @@ struct WrittenScore {
 
   /// Throws InputError past the limit on notes. A pitch outside MIDI's range is moved into it by octaves.
   void add(Note note, bool tied, bool continues = false);
+
+  /// Adds a marking, unless it lacks the text that its kind needs. Throws InputError past the limit on notes.
+  void mark(Marking marking);
 };
+
+/// Takes out those of `staves` (by part and staff) that only repeat the notes of other staves, as a tablature under its
+/// notation does. A part that is left empty goes too.
+void drop_doubling_staves(WrittenScore& score, const std::set<std::pair<int, int>>& staves);
 
 /// The bits of WrittenBar::endings for a list such as "1", "1, 3" or "1-3".
 [[nodiscard]] std::uint32_t parse_endings(std::string_view list);

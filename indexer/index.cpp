@@ -70,7 +70,7 @@ class Committed {
 void pack(corpora::Reading reading, const fs::path& name, Committed& committed, Job& job) {
   job.report.warnings = std::move(reading.warnings);
   for (corpora::Piece& piece : reading.pieces) {
-    if (piece.title.empty() || piece.title == "untitled" || piece.title == "Untitled") {  // as sequencers leave it
+    if (piece.title.empty()) {
       piece.title = corpora::valid_utf8(name.stem().string());
       if (reading.pieces.size() > 1) piece.title.append(" ").append(std::to_string(job.report.pieces + 1));
     }
@@ -90,17 +90,19 @@ std::string kind_of(const fs::path& name) {
 void read(const FoundFile& found, const std::optional<store::FileStamp>& stored, const IndexOptions& options,
           Committed& committed, Job& job) {
   if (!found.trouble.empty()) throw InputError(found.trouble);
-  const corpora::Format format = corpora::detect_format(found.path);
+  const corpora::Format& format = corpora::detect_format(found.path);
+  const bool notes = format.content == corpora::Content::notes;
+  const bool audio = format.content == corpora::Content::audio;
   // Lists of numbers are queries, or some program's data, unless they are named now or were before.
-  if (!found.named && !stored && !corpora::holds_notes(format) && format != corpora::Format::audio) {
+  if (!found.named && !stored && !notes && !audio) {
     job.report.outcome = FileOutcome::ignored;
-    job.report.kind = kind_of(found.path);
+    job.report.kind = format.content == corpora::Content::foreign ? std::string(format.name) : kind_of(found.path);
     return;
   }
   // The readers refuse a file that is too large, which must not wait for its hash.
-  const bool oversized = format != corpora::Format::audio && fs::file_size(found.path) > corpora::limits::score_bytes;
+  const bool oversized = !audio && fs::file_size(found.path) > corpora::limits::score_bytes;
   job.file.hash = oversized ? 0 : content_hash(found.path);
-  job.file.versions = {reading_version, corpora::holds_notes(format) ? 0 : hearing_version};
+  job.file.versions = {reading_version, notes ? 0 : hearing_version};
   const bool same = stored && stored->hash == job.file.hash && !options.force;
   if (same && !stored->versions.older_than(current_versions)) {
     job.report.outcome = FileOutcome::unchanged;

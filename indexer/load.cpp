@@ -1,21 +1,38 @@
 #include "indexer/load.hpp"
 
-#include "corpora/tracks.hpp"
+#include "corpora/fields.hpp"
 #include "indexer/hear/recording.hpp"
 #include "indexer/hear/sung_notes.hpp"
 
 namespace musicblast::indexer {
+namespace {
+
+corpora::Piece piece_of_list(corpora::NumberList list) {
+  if (list.kind == corpora::ListKind::taps) return tapped_piece(list.onsets_s);
+  corpora::Piece piece{.parts = {{}}};
+  piece.notes = list.kind == corpora::ListKind::track ? sung_notes(list.track) : std::move(list.notes);
+  if (piece.notes.empty()) {
+    throw InputError("no melody heard: no pitch in the track is held long enough to be a note" +
+                     (list.warnings.empty() ? "" : " (" + list.warnings.back() + ")"));
+  }
+  return piece;
+}
+
+}  // namespace
 
 corpora::Reading load(const std::filesystem::path& path, const LoadOptions& options) {
-  using corpora::Format;
-  const Format format = corpora::detect_format(path);
-  if (format == Format::audio) return hear_recording(path, options.polyphony);
+  const corpora::Format& format = corpora::detect_format(path);
+  if (format.content == corpora::Content::audio) {
+    corpora::Reading reading = hear_recording(path, options.polyphony);
+    for (corpora::Piece& piece : reading.pieces) corpora::tidy_text(piece);
+    return reading;
+  }
   const std::string bytes = corpora::read_file(path);
-  if (format == Format::onsets) return {.pieces = {tapped_piece(corpora::read_onsets(bytes))}};
-  if (format != Format::pitch_track) return corpora::read_pieces(bytes, format);
-  corpora::Piece piece{.parts = {{}}, .notes = sung_notes(corpora::read_pitch_track(bytes))};
-  if (piece.notes.empty()) throw InputError("no melody heard: no pitch in the track is held long enough to be a note");
-  return {.pieces = {std::move(piece)}};
+  if (!corpora::is_list(format, options.list)) return corpora::read_pieces(bytes, format);
+  corpora::NumberList list = corpora::read_list(bytes, path, options.list);
+  corpora::Reading reading{.warnings = list.warnings};
+  reading.pieces.push_back(piece_of_list(std::move(list)));
+  return reading;
 }
 
 }  // namespace musicblast::indexer

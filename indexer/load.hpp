@@ -1,14 +1,15 @@
-// Any input file as pieces: a score, MIDI, a recording, a pitch track or a list of onsets.
+// Any input file as pieces: a score, MIDI, a recording, or a list of numbers.
 #pragma once
 
 #include <filesystem>
 
-#include "corpora/read.hpp"
+#include "corpora/lists/reader.hpp"
 
 namespace musicblast::indexer {
 
 struct LoadOptions {
   int polyphony = 0;  ///< at most so many notes sound at once in a recording; 0 has it estimated
+  corpora::ListOptions list;
 };
 
 /// At least one piece, each with at least one note; a title is empty if the file gives none. Taps become a percussion

@@ -55,6 +55,7 @@ class Encoder {
       (*this)(std::int64_t{values[k]} - (k == 0 ? 0 : values[k - 1]), end - k);
     }
   }
+  [[nodiscard]] static bool has_more() { return true; }
   std::string take() { return std::move(bytes_); }
 
  private:
@@ -110,6 +111,7 @@ class Decoder {
     fields();
     if (known != 0) rest_ = resume;
   }
+  [[nodiscard]] bool has_more() const { return !rest_.empty(); }
   void indices(std::vector<std::uint32_t>& values, std::size_t bound) {
     for (const std::size_t size = count(bound); values.size() < size;) {
       std::uint32_t value = (values.empty() ? 0 : values.back()) + static_cast<std::uint32_t>(number());
@@ -165,6 +167,30 @@ struct Clock {
   Quarters position;
 };
 
+/// The catalogue's fields and the page, which format 1 lacks.
+void transfer_page(auto& io, auto& piece) {
+  io.list(piece.fields, [&](auto& field) { io(field.name, field.text); });
+  Quarters position;
+  int number = 0;
+  io.list(piece.written_bars, [&](auto& bar) {
+    io.group([&] {
+      io.since(position, bar.position);
+      io.since(number, bar.number);
+      io(bar.length, bar.metre.count, bar.metre.unit, bar.plays, bar.endings);
+      io.flags(bar.repeat_start, bar.section_end, bar.segno, bar.coda, bar.to_coda, bar.fine, bar.da_capo,
+               bar.dal_segno);
+    });
+  });
+  position = 0;
+  io.list(piece.markings, [&](auto& marking) {
+    io.group([&] {
+      io.since(position, marking.position);
+      io(marking.kind, marking.part, marking.staff, marking.verse, marking.voice);
+    });
+    io.group([&] { io(marking.text); });
+  });
+}
+
 void transfer(auto& io, auto& record) {
   auto& piece = record.piece;
   io(piece.timing, piece.recording);
@@ -212,6 +238,7 @@ void transfer(auto& io, auto& record) {
     io(line.name, line.drums);
     io.indices(line.notes, piece.notes.size());
   });
+  if (io.has_more()) transfer_page(io, piece);
 }
 
 }  // namespace

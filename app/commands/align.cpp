@@ -136,27 +136,27 @@ query::AlignOptions align_options(const Call& call) {
 }
 
 Command align_command() {
-  return {
-      .name = "align",
-      .summary = "Match a performance to its score, and show how it was played",
-      .operands = "SCORE PERFORMANCE... | --db DB PERFORMANCE... | FILE.pml",
-      .details =
-          "A performance is MIDI or a recording. It may have wrong, missed and extra notes, skip repeats, start "
-          "anywhere "
-          "and start again. Several performances are set side by side. A PML file is shown with the links that it "
-          "holds.",
-      .options = {{"db", "DB", "Find the score of the first performance in this database"},
-                  {"output,o", "FILE",
-                   "Also write curves (.svg), Performance Markup Language (.pml) or a match file (.match)", "", true},
-                  {"part", "N", "The part that was played. Found when absent"},
-                  {"transpose", "N", "Semitones from the score to the performance. Found when absent"},
-                  {"tuning", "STEPS-OR-FILE", "For intonation: equal steps to the octave, or a Scala file", "12"},
-                  {"a4", "HZ", "For intonation: the pitch of A4", "440"},
-                  polyphony_option()},
-      .examples = {"musicblast align sonata.musicxml monday.mid friday.mid -o takes.svg",
-                   "musicblast align song.musicxml take.wav --tuning 19 --format tsv",
-                   "musicblast align --db scores.db lesson.mid -o lesson.pml"},
-      .run = run};
+  return {.name = "align",
+          .summary = "Match a performance to its score, and show how it was played",
+          .operands = "SCORE PERFORMANCE... | --db DB PERFORMANCE... | FILE.pml",
+          .details =
+              "A performance is MIDI or a recording. It may have wrong, missed and extra notes, skip repeats, start "
+              "anywhere "
+              "and start again. Several performances are set side by side. A PML file is shown with the links that it "
+              "holds.",
+          .options = with_list_options(
+              {{"db", "DB", "Find the score of the first performance in this database"},
+               {"output,o", "FILE",
+                "Also write curves (.svg), Performance Markup Language (.pml) or a match file (.match)", "", true},
+               {"part", "N", "The part that was played. Found when absent"},
+               {"transpose", "N", "Semitones from the score to the performance. Found when absent"},
+               {"tuning", "STEPS-OR-FILE", "For intonation: equal steps to the octave, or a Scala file", "12"},
+               {"a4", "HZ", "For intonation: the pitch of A4", "440"},
+               polyphony_option()}),
+          .examples = {"musicblast align sonata.musicxml monday.mid friday.mid -o takes.svg",
+                       "musicblast align song.musicxml take.wav --tuning 19 --format tsv",
+                       "musicblast align --db scores.db lesson.mid -o lesson.pml"},
+          .run = run};
 }
 
 }  // namespace musicblast::app

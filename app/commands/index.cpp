@@ -97,20 +97,20 @@ int run(const Call& call) {
 }  // namespace
 
 Command index_command() {
-  return {
-      "index",
-      "Add files and folders to a database",
-      "--db DB PATH...",
-      "Reads MIDI, ABC, kern, MusicXML, GUIDO and recordings, and creates the database if needed. Run it again at any "
-      "time: changed files are replaced, and unchanged ones are skipped unless an older version read them. A file that "
-      "cannot be read is named, and the others are still indexed.",
-      {{"db", "DB", "The database"},
-       {"polyphony", "N", "At most N notes sound at once in recordings. Estimated when absent"},
-       {"force", "", "Read unchanged files again"},
-       {"strict", "", "Exit with 1 if any file could not be read"},
-       {"quiet,q", "", "Do not show warnings about files that could be read"}},
-      {"musicblast index --db tunes.db ~/tunes", "musicblast index --db tunes.db reels.abc song.mid"},
-      run};
+  return {"index",
+          "Add files and folders to a database",
+          "--db DB PATH...",
+          "Reads " + corpora::readable_formats() +
+              " and recordings, and creates the database if needed. Run it again at any time: changed files are "
+              "replaced, and unchanged ones are skipped unless an older version read them. A file that "
+              "cannot be read is named, and the others are still indexed.",
+          {{"db", "DB", "The database"},
+           {"polyphony", "N", "At most N notes sound at once in recordings. Estimated when absent"},
+           {"force", "", "Read unchanged files again"},
+           {"strict", "", "Exit with 1 if any file could not be read"},
+           {"quiet,q", "", "Do not show warnings about files that could be read"}},
+          {"musicblast index --db tunes.db ~/tunes", "musicblast index --db tunes.db reels.abc song.mid"},
+          run};
 }
 
 }  // namespace musicblast::app

@@ -46,15 +46,16 @@ int run(const Call& call) {
 }  // namespace
 
 Command notes_command() {
-  return {.name = "notes",
-          .summary = "Show the notes read or heard in a file",
-          .operands = "FILE...",
-          .details =
-              "Takes scores, MIDI, recordings, pitch tracks and onset lists. Notes come in played order, with "
-              "repeats unfolded and ties joined. Times are in seconds.",
-          .options = {voices_option(), max_voices_option(), polyphony_option()},
-          .examples = {"musicblast notes hum.wav", "musicblast notes fugue.mid --voices melodic --format tsv"},
-          .run = run};
+  return {
+      .name = "notes",
+      .summary = "Show the notes read or heard in a file",
+      .operands = "FILE...",
+      .details =
+          "Takes scores, MIDI, recordings, pitch tracks, and lists of notes or taps. Notes come in played order, with "
+          "repeats unfolded and ties joined. Times are in seconds.",
+      .options = with_list_options({voices_option(), max_voices_option(), polyphony_option()}),
+      .examples = {"musicblast notes hum.wav", "musicblast notes fugue.mid --voices melodic --format tsv"},
+      .run = run};
 }
 
 }  // namespace musicblast::app

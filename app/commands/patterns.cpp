@@ -146,8 +146,8 @@ void export_library(const Call& call) {
   if (!call.has("output") && arguments(call).empty()) return fmt::print("{}", library_text(library));
   const std::string& path = call.has("output") ? call.text("output") : arguments(call)[0];
   guard_databases(path);
-  corpora::write_file(path, corpora::detect_format({}, path) == corpora::Format::guido ? library_guido(library)
-                                                                                       : library_text(library));
+  corpora::write_file(
+      path, corpora::detect_format({}, path).name == "GUIDO" ? library_guido(library) : library_text(library));
   report(call, fmt::format("Wrote {} to {}.", counted(library.size(), "pattern"), corpora::printable(path)),
          {{"patterns", library.size()}});
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "app/console.hpp"
+#include "app/input_options.hpp"
 #include "app/json/search.hpp"
 #include "app/text/search.hpp"
 #include "blast/parallel.hpp"
@@ -51,8 +52,12 @@ int run(const Call& call) {
 }  // namespace
 
 query::QuestionOptions question_options(const Call& call) {
-  return {call.has("as") ? query::hearing_named(call.text("as")) : std::nullopt, call.has("contour"),
-          call.has("exact-pitch"), call.has("ignore-repeats"), call.has("from-start")};
+  return {call.has("as") ? query::hearing_named(call.text("as")) : std::nullopt,
+          call.has("contour"),
+          call.has("exact-pitch"),
+          call.has("ignore-repeats"),
+          call.has("from-start"),
+          list_options(call)};
 }
 
 store::Filter filter_of(const Call& call) {
@@ -106,7 +111,7 @@ Command search_command() {
       "A query is a recording, a pitch track, a list of taps or a score, or text given with an option. It may start "
       "anywhere in a piece, in any key and at any tempo. A hit's E-value is the number of pieces that would score as "
       "well by chance: under 0.01 it is significant, and around 1 it means nothing.",
-      with_filter_options({
+      with_list_options(with_filter_options({
           {"db", "DB", "The database. Give several to search them as one", "", true},
           {"notes", "TEXT", "Notes, such as 'E D C D E E E' or 'g4/8 ? e4/4'; ? is any note", "", true},
           {"abc", "TEXT", "A fragment of ABC, such as '[K:D] d2 fa g2 ec'", "", true},
@@ -127,7 +132,7 @@ Command search_command() {
           {"seeded", "", "Use seeds even where a scan would be cheaper"},
           {"db-size", "N", "Give E-values for N melodies, as for one shard of a larger collection"},
           {"verbose,v", "", "Show what each stage kept and cost"},
-      }),
+      })),
       {"musicblast search --db tunes.db hum.wav", "musicblast search --db tunes.db --notes 'E D C D E E E D D D'",
        "musicblast search --db tunes.db --from-start --taps '3 1 4 4 4 8 3 1 4 4 4 8'",
        "musicblast search --db tunes.db --iterations 3 --top 50 tune.abc"},

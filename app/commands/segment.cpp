@@ -50,7 +50,7 @@ Command segment_command() {
           .details =
               "Phrases are those of the leading line: the file's own where it marks them, and otherwise found from "
               "gaps, leaps, metre and repetition. Sections come from long repeats and lasting changes of texture.",
-          .options = {polyphony_option()},
+          .options = with_list_options({polyphony_option()}),
           .examples = {"musicblast segment minuet.musicxml"},
           .run = run};
 }

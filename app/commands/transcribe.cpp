@@ -6,7 +6,6 @@
 #include "app/transcribe_options.hpp"
 #include "corpora/spelling.hpp"
 #include "corpora/text.hpp"
-#include "corpora/tracks.hpp"
 #include "corpora/write.hpp"
 #include "corpora/write_file.hpp"
 #include "indexer/patterns/stored.hpp"
@@ -18,14 +17,14 @@ using indexer::Transcription;
 
 constexpr std::size_t most_doubts_named = 12;
 
-/// Format::onsets stands for a list of beats.
-corpora::Format format_of_output(const std::filesystem::path& path) {
+/// Null stands for a list of beats.
+const corpora::Format* format_of_output(const std::filesystem::path& path) {
   const std::string extension = corpora::lowercase(path.extension().string());
-  if (extension == ".txt" || extension == ".beats") return corpora::Format::onsets;
-  const corpora::Format format = extension == ".xml" ? corpora::Format::musicxml : corpora::detect_format({}, path);
-  if (holds_notes(format) && format != corpora::Format::kern) return format;
-  throw UsageError(fmt::format(
-      "cannot write \"{}\"; end its name in .musicxml, .mxl, .mid, .abc, .gmn, or .txt for the beats", path.string()));
+  if (extension == ".txt" || extension == ".beats") return nullptr;
+  const corpora::Format& format = corpora::format_of_extension(extension == ".xml" ? ".musicxml" : extension);
+  if (format.write != nullptr) return &format;
+  throw UsageError(fmt::format("cannot write \"{}\"; end its name in {}, or .txt for the beats", path.string(),
+                               corpora::writable_extensions()));
 }
 
 std::vector<std::string> outputs_of(const Call& call) {
@@ -117,9 +116,8 @@ int run(const Call& call) {
     if (call.format() == OutputFormat::tsv) rows.print(OutputFormat::tsv);
     if (result.piece.title.empty()) result.piece.title = std::filesystem::path(path).stem().string();
     for (const std::string& output : outputs) {
-      const corpora::Format format = format_of_output(output);
-      corpora::write_file(
-          output, format == corpora::Format::onsets ? beat_labels(result.beats) : write_piece(result.piece, format));
+      const corpora::Format* format = format_of_output(output);
+      corpora::write_file(output, format == nullptr ? beat_labels(result.beats) : write_piece(result.piece, *format));
     }
     if (outputs.empty() && call.format() == OutputFormat::text)
       fmt::print("Add -o FILE.musicxml to write the score.\n");
@@ -130,7 +128,7 @@ int run(const Call& call) {
 
 Command transcribe_command() {
   std::vector<Option> options{
-      {"output,o", "FILE", "Write .musicxml, .mxl, .mid, .abc, .gmn, or the beats as .txt", "", true},
+      {"output,o", "FILE", "Write " + corpora::writable_extensions() + ", or the beats as .txt", "", true},
       {"explain", "", "Show what decided each bar"},
       {"db", "DB", "Also use this database's pattern library"},
       {"library", "NAME", "Which of its libraries", std::string(store::default_library)},
@@ -145,7 +143,7 @@ Command transcribe_command() {
               "Finds tempo, metre, note values, staves, voices, key and spelling in playing that followed no click. "
               "Whatever you know, such as the time signature, makes the rest surer. A MIDI file that follows its own "
               "beats keeps them, and a score is only converted.",
-          .options = std::move(options),
+          .options = with_list_options(std::move(options)),
           .examples = {"musicblast transcribe take.mid -o take.musicxml",
                        "musicblast transcribe hum.wav --time 3/4 --upbeat 1/4 -o hum.abc",
                        "musicblast transcribe reel.mid --db tunes.db --explain"},

@@ -4,6 +4,8 @@
 
 #include "app/input_options.hpp"
 #include "corpora/musicxml/writer.hpp"
+#include "corpora/text.hpp"
+#include "corpora/write.hpp"
 
 namespace musicblast::app::server {
 
@@ -24,6 +26,25 @@ Reply json_reply(const Json& json) { return {"application/json", dump(json)}; }
 
 Reply musicxml_reply(const corpora::Piece& piece) {
   return {"application/vnd.recordare.musicxml+xml", corpora::write_musicxml(piece)};
+}
+
+Reply file_reply(const corpora::Piece& piece, std::string_view name, std::string_view kind) {
+  const corpora::Format& format = corpora::format_of_extension("." + std::string(kind));
+  std::string file_name;  // of letters and digits alone, since it goes into a header
+  for (const char c : name.substr(0, 80)) file_name += corpora::is_letter(c) || corpora::is_digit(c) ? c : '_';
+  return {std::string(format.media_type), corpora::write_piece(piece, format), file_name.append(format.extension())};
+}
+
+std::string file_kinds() {
+  return corpora::replaced(corpora::replaced(corpora::writable_extensions(), ", ", "|"), ".", "");
+}
+
+std::vector<std::string> file_types() {
+  std::vector<std::string> types;
+  for (const corpora::Format& format : corpora::formats()) {
+    if (format.write != nullptr) types.emplace_back(format.media_type.substr(0, format.media_type.find(';')));
+  }
+  return types;
 }
 
 std::span<const Route> routes() {

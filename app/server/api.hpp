@@ -60,6 +60,13 @@ struct Reply {
 [[nodiscard]] Reply json_reply(const Json& json);
 [[nodiscard]] Reply musicxml_reply(const corpora::Piece& piece);
 
+/// The piece to download as `name`, in the format whose extension is `kind`: one of file_kinds().
+[[nodiscard]] Reply file_reply(const corpora::Piece& piece, std::string_view name, std::string_view kind);
+/// "mid|musicxml|...", for the formats that can be written.
+[[nodiscard]] std::string file_kinds();
+/// Their media types, without parameters.
+[[nodiscard]] std::vector<std::string> file_types();
+
 /// A failure with an HTTP status of its own. UsageError is 400, InputError 422 and any other Error 500.
 class Refusal : public Error {
  public:

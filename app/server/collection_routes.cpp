@@ -136,7 +136,8 @@ Reply add(Request& request) {
 std::optional<fs::path> recording_of(const Stored& piece) {
   std::error_code ignored;
   const bool there = piece.record.piece.recording && fs::is_regular_file(piece.summary.source, ignored);
-  if (there && corpora::detect_format(piece.summary.source) == corpora::Format::audio) return piece.summary.source;
+  if (there && corpora::detect_format(piece.summary.source).content == corpora::Content::audio)
+    return piece.summary.source;
   return std::nullopt;
 }
 

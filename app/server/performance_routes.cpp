@@ -7,7 +7,6 @@
 #include "app/server/api.hpp"
 #include "app/transcribe_options.hpp"
 #include "corpora/musicxml/writer.hpp"
-#include "corpora/write.hpp"
 #include "indexer/patterns/stored.hpp"
 #include "query/align/find_score.hpp"
 #include "query/drawing/performance_svg.hpp"
@@ -16,12 +15,7 @@ namespace musicblast::app::server {
 namespace {
 
 /// The kinds of file that a transcription can be asked for, with their media types.
-const std::map<std::string, std::string> transcription_types = {{"musicxml", "application/vnd.recordare.musicxml+xml"},
-                                                                {"mxl", "application/vnd.recordare.musicxml"},
-                                                                {"mid", "audio/midi"},
-                                                                {"abc", "text/vnd.abc; charset=utf-8"},
-                                                                {"gmn", "text/plain; charset=utf-8"},
-                                                                {"txt", "text/plain; charset=utf-8"}};
+constexpr const char* beats_type = "text/plain; charset=utf-8";
 
 Reply notes(Request& request) {
   return json_reply(notes_json(request.piece_in(request.upload()), request.upload().name));
@@ -44,10 +38,8 @@ Reply transcribe(Request& request) {
     json["musicxml"] = corpora::write_musicxml(result.piece);
     return json_reply(json);
   }
-  const std::string name = "transcription." + call.text("as");
-  const std::string& type = transcription_types.at(call.text("as"));
-  if (call.text("as") == "txt") return {type, indexer::beat_labels(result.beats), name};
-  return {type, corpora::write_piece(result.piece, corpora::detect_format({}, name)), name};
+  if (call.text("as") == "txt") return {beats_type, indexer::beat_labels(result.beats), "transcription.txt"};
+  return file_reply(result.piece, "transcription", call.text("as"));
 }
 
 Reply align(Request& request) {
@@ -71,12 +63,15 @@ Reply align(Request& request) {
 std::vector<Route> performance_routes() {
   std::vector<Option> transcribing = options_from("transcribe", {"no-patterns", "polyphony"}, transcriber_options());
   transcribing.push_back({"library", "NAME", "Also use this library of the database"});
-  transcribing.push_back({"as", "musicxml|mxl|mid|abc|gmn|txt", "Answer with this kind of file instead of JSON"});
-  std::vector<std::string> file_types;
-  file_types.reserve(transcription_types.size());
-  for (const auto& [kind, type] : transcription_types) file_types.push_back(type.substr(0, type.find(';')));
+  transcribing.push_back({"as", file_kinds() + "|txt", "Answer with this kind of file instead of JSON"});
   return {
-      {"POST", "/notes", "The notes heard or read in a file", {polyphony_option()}, {"file"}, "Notes", notes},
+      {"POST",
+       "/notes",
+       "The notes heard or read in a file",
+       with_list_options({polyphony_option()}),
+       {"file"},
+       "Notes",
+       notes},
       {"POST",
        "/transcribe",
        "Turn a performance or a recording into a score",
@@ -85,7 +80,7 @@ std::vector<Route> performance_routes() {
        "Transcription",
        transcribe,
        false,
-       file_types},
+       file_types()},
       {"POST",
        "/align",
        "Match a performance to its score; without one, it is sought in the collection",

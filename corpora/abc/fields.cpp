@@ -26,29 +26,24 @@ void amend(std::string_view word, std::array<int, 7>& alters) {
   }
 }
 
-struct Accent {
-  char sign;
-  std::string_view plain;
-  std::string_view accented;  ///< two bytes for each plain letter
-};
-
-constexpr std::array<Accent, 9> accents{{
-    {'\'', "aeiouyAEIOUY", "áéíóúýÁÉÍÓÚÝ"},
-    {'`', "aeiouAEIOU", "àèìòùÀÈÌÒÙ"},
-    {'^', "aeiouAEIOU", "âêîôûÂÊÎÔÛ"},
-    {'"', "aeiouyAEIOU", "äëïöüÿÄËÏÖÜ"},
-    {'~', "anoANO", "ãñõÃÑÕ"},
-    {'c', "cC", "çÇ"},
-    {'/', "oO", "øØ"},
-    {'a', "ae", "åæ"},
-    {'s', "s", "ß"},
-}};
+/// What follows a key's letter: "#", "b", or in words, as in "E flat" and "F-sharp".
+int take_accidental(Cursor& in) {
+  if (in.accept('#') || in.accept("♯")) return 1;
+  if (in.accept('b') || in.accept("♭")) return -1;
+  Cursor after = in;
+  after.take_while([](char c) { return c == ' ' || c == '-'; });
+  const std::string word = lowercase(after.rest().substr(0, 5));
+  const int alter = word == "sharp" ? 1 : word.starts_with("flat") ? -1 : 0;
+  after.skip(alter > 0 ? 5 : 4);
+  if (alter != 0) in = after;
+  return alter;
+}
 
 }  // namespace
 
 bool Setting::set_clef(std::string_view word) {
   Cursor in(word);
-  if (in.accept("transpose=")) {
+  if (in.accept("transpose=") || in.accept("t=")) {
     transpose = small_integer(in.rest(), 48);
   } else if (in.accept("octave=")) {
     octaves = small_integer(in.rest(), 4);
@@ -56,6 +51,9 @@ bool Setting::set_clef(std::string_view word) {
              word.starts_with("tenor") || word == "perc") {
     clef_octaves = word.ends_with("+8") - word.ends_with("-8");
     percussion = in.rest() == "perc";
+    const std::string_view name = in.take_while(is_letter);
+    clef = name == "bass" || name == "F" ? "F4" : name == "alto" || name == "C" ? "C3" : name == "tenor" ? "C4" : "G2";
+    if (clef_octaves != 0) clef += clef_octaves > 0 ? "+8" : "-8";
   } else {
     return contains(word, '=') && !word.starts_with('=');
   }
@@ -72,13 +70,14 @@ bool Setting::set_key(std::string_view value) {
   } else if (const char step = to_upper(in.peek()); step >= 'A' && step <= 'G' && !in.rest().starts_with("bass") &&
                                                     !in.rest().starts_with("alto") && !in.rest().starts_with("clef")) {
     in.skip();
-    const int alter = in.accept('#') || in.accept("♯") ? 1 : in.accept('b') || in.accept("♭") ? -1 : 0;
+    const int alter = take_accidental(in);
     in.skip_spaces();
     Cursor after_mode = in;
     const std::string_view name = after_mode.take_while(is_letter);
     const std::optional<int> mode =
         after_mode.peek() == '=' && name.size() == 1 && name != "m" ? std::nullopt : mode_fifths(name);
     if (mode) in = after_mode;
+    key_name = spelling_name({step, alter}) + std::string(mode ? name : "");
     key = {{}, Spelling{step, alter}.fifths() + mode.value_or(0), mode == -3};
   } else {
     named = false;
@@ -98,6 +97,14 @@ bool Setting::set_key(std::string_view value) {
     }
   }
   return named || understood;
+}
+
+std::optional<int> parse_pitch(std::string_view note) {
+  const std::size_t letter = note.find_first_of("ABCDEFGabcdefg");
+  if (letter == std::string_view::npos || note.size() > 8) return std::nullopt;
+  const auto count = [&](char sign) { return static_cast<int>(std::ranges::count(note, sign)); };
+  return pitch_of(to_upper(note[letter]), count('^') - count('_'),
+                  (note[letter] >= 'a' ? 5 : 4) + count('\'') - count(','));
 }
 
 std::optional<Quarters> parse_unit(std::string_view value) {
@@ -149,25 +156,6 @@ std::string expand_parts(std::string_view value) {
     }
   }
   return order;
-}
-
-std::string plain_text(std::string_view value) {
-  std::string text;
-  for (Cursor in(trimmed(value)); !in.done();) {
-    if (in.accept("&amp;") || in.accept("\\&")) {
-      text += '&';
-    } else if (in.accept("\\%")) {
-      text += '%';
-    } else if (const auto* accent =
-                   in.peek() == '\\' ? std::ranges::find(accents, in.peek(1), &Accent::sign) : accents.end();
-               accent != accents.end() && contains(accent->plain, in.peek(2))) {
-      text += accent->accented.substr(2 * accent->plain.find(in.peek(2)), 2);
-      in.skip(3);
-    } else {
-      text += in.take();
-    }
-  }
-  return text;
 }
 
 }  // namespace musicblast::corpora::abc

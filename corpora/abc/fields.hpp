@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,11 +16,14 @@ struct Setting {
   Metre metre;
   std::optional<Quarters> unit;  ///< L:
   Key key;
+  std::string key_name;         ///< its tonic and mode, as written
+  std::string clef;             ///< as a Marking has it; empty if none was named
   std::array<int, 7> alters{};  ///< of the steps from A to G
   int clef_octaves = 0;
   int octaves = 0;
   int transpose = 0;
   bool percussion = false;
+  std::map<int, int> drums;  ///< by written pitch (%%MIDI drummap)
 
   [[nodiscard]] Quarters unit_length() const { return unit.value_or(Quarters(1, metre.bar_length() < 3 ? 4 : 2)); }
 
@@ -29,6 +33,9 @@ struct Setting {
   bool set_clef(std::string_view word);
 };
 
+/// The pitch of a note such as "^g" or "C,", in C major.
+[[nodiscard]] std::optional<int> parse_pitch(std::string_view note);
+
 /// "1/8" in quarter notes.
 [[nodiscard]] std::optional<Quarters> parse_unit(std::string_view value);
 
@@ -37,8 +44,5 @@ struct Setting {
 
 /// The header's P:, such as "A2(BC)3", written out. Empty if it is prose.
 [[nodiscard]] std::string expand_parts(std::string_view value);
-
-/// Text with escapes such as \"o and &amp; resolved.
-[[nodiscard]] std::string plain_text(std::string_view value);
 
 }  // namespace musicblast::corpora::abc

@@ -7,6 +7,8 @@
 
 namespace musicblast::corpora {
 
+[[nodiscard]] Evidence recognise_abc(const Head& head);
+
 /// A piece for each tune in decoded text, in played order, with a part for each voice. A bad tune gives a warning.
 [[nodiscard]] Reading read_abc(std::string_view text);
 

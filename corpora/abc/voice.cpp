@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "corpora/abc/line.hpp"
 #include "corpora/error.hpp"
 #include "corpora/spelling.hpp"
 
@@ -35,7 +36,36 @@ void Voice::set_metre(Metre metre) {
   if (now_ == bar_.position) bar_.metre = metre;
 }
 
-void Voice::mark_key() { score_.heading.keys.push_back({now_, setting.key.fifths, setting.key.minor}); }
+void Voice::mark_key() {
+  score_.heading.keys.push_back({now_, setting.key.fifths, setting.key.minor});
+  mark_clef();
+}
+
+void Voice::mark_clef() {
+  if (std::exchange(marked_clef_, setting.clef) != setting.clef) score_.mark({Marking::Kind::clef, now_, setting.clef});
+}
+
+void Voice::start_line() { line_ended_ = true; }
+
+void Voice::read_lyrics(std::string_view line) {
+  constexpr int most_verses = 99;
+  if (verses_ == most_verses) return;
+  ++verses_;
+  auto note = singable_.begin();
+  for (Cursor in(line); !in.done() && note != singable_.end(); in.skip_spaces()) {
+    if (in.accept('|')) {  // on to the next bar
+      const bool at_start = note == singable_.begin();
+      while (!at_start && note != singable_.end() && note->bar == (note - 1)->bar) ++note;
+      continue;
+    }
+    std::string syllable;
+    while (!in.done() && !contains(" \t-_*|", in.peek())) syllable += in.accept("\\-") ? '-' : in.take();
+    if (syllable.empty()) in.skip();  // a sign that holds or skips a note
+    if (!syllable.empty() && in.accept('-')) syllable += '-';
+    if (syllable != "\\")
+      score_.mark({Marking::Kind::lyric, (note++)->position, replaced(syllable, "~", " "), 0, 1, verses_, 1});
+  }
+}
 
 void Voice::start_section(char label) {
   close_bar();
@@ -91,15 +121,11 @@ bool Voice::read_sign(Cursor& in) {
   const char c = in.take();
   switch (c) {
     case '"':
-      in.take_until('"');
+      read_annotation(take_quoted(in));
       return true;
     case '!':
     case '+':
-      // A lone "!" is an old way to break the line.
-      if (const std::size_t end = in.rest().substr(0, 64).find_first_of(c == '!' ? "!| [:" : "+|");
-          end != std::string_view::npos && in.peek(end) == c) {
-        read_decoration(in.take_until(c));
-      }
+      read_decoration(take_decoration(in, c));
       return true;
     case '-':
       for (std::size_t i = last_.first_note; i < last_.end_note; ++i) score_.notes[i].tied = true;
@@ -123,7 +149,7 @@ bool Voice::read_sign(Cursor& in) {
       read_factor(in);
       return true;
     default:
-      read_decoration({&c, 1});
+      if (c != 'p') read_decoration({&c, 1});
       return is_space(c) || contains("~\\`$*#;?@]", c) || (to_upper(c) >= 'H' && to_upper(c) <= 'W');
   }
 }
@@ -132,11 +158,36 @@ void Voice::read_decoration(std::string_view name) {
   if (name == "trill" || name == "T") marks_.ornament = Ornament::trill;
   if (name == "mordent" || name == "lowermordent" || name == "M") marks_.ornament = Ornament::mordent;
   if (name == "pralltriller" || name == "uppermordent" || name == "P") marks_.ornament = Ornament::inverted_mordent;
+  if (name == "fermata" || name == "invertedfermata" || name == "H") score_.mark({Marking::Kind::fermata, now_});
   if (name == "turn") marks_.ornament = Ornament::turn;
-  if (name.size() <= 4 && contains(" ppp pp p mp mf f ff fff ", " " + std::string(name) + " ") && name != " ") {
+  if (const auto jump = name == "S" ? Jump::segno : name == "O" ? Jump::coda : jump_named(name)) {
+    waiting_signs_.emplace_back(*jump, false);
+  }
+  if (is_among(name, "ppp pp p mp mf f ff fff")) {
     score_.heading.dynamics.push_back({now_, std::string(name)});
     check_size(score_.heading.dynamics.size());
   }
+}
+
+void Voice::read_annotation(std::string_view text) {
+  if (const auto jump = jump_named(text)) waiting_signs_.emplace_back(*jump, true);
+  const bool placed = !text.empty() && contains("^_<>@", text[0]);
+  score_.mark({placed ? Marking::Kind::words : Marking::Kind::chord, now_, std::string(text.substr(placed ? 1 : 0))});
+}
+
+void Voice::place_waiting_signs(bool on_note) {
+  for (const auto& [jump, in_words] : waiting_signs_)
+    (in_words ? jumps_in_words_ : jumps_).push_back({jump, now_, on_note});
+  waiting_signs_.clear();
+  check_size(jumps_.size() + jumps_in_words_.size());
+}
+
+std::vector<JumpSign> Voice::jumps() {
+  place_waiting_signs(false);
+  std::vector<JumpSign> all = jumps_;
+  all.insert(all.end(), jumps_in_words_.begin(), jumps_in_words_.end());
+  const auto ends = [](const JumpSign& sign) { return sign.jump == Jump::fine || sign.jump == Jump::coda; };
+  return std::ranges::any_of(all, ends) ? all : jumps_;
 }
 
 int Voice::alter_of(char step, int octave, Reach reach) const {
@@ -175,6 +226,10 @@ bool Voice::read_note(Cursor& in, Reach reach, bool grace) {
   note.step = spelling.step;
   note.alter = static_cast<std::int8_t>(spelling.alter);
   note.voice = layer_;
+  if (const auto drum = setting.drums.find(note.pitch); drum != setting.drums.end()) {
+    note.pitch = drum->second;
+    note.step = 0;
+  }
   score_.add(std::move(note), false);
   if (!grace && pitches_.size() < largest_chord) pitches_.push_back({step, octave, alter});
   return true;
@@ -190,6 +245,12 @@ void Voice::finish_element(std::size_t first_note, Quarters length, Quarters fac
     for (std::size_t i = first_note; i < score_.notes.size(); ++i) score_.notes[i].note.length *= factor;
     length *= factor;
   }
+  place_waiting_signs(true);
+  if (std::exchange(line_ended_, false)) {
+    singable_.clear();
+    verses_ = 0;
+  }
+  if (first_note < score_.notes.size() && length > 0 && layer_ == 1) singable_.push_back({now_, score_.bars.size()});
   last_ = {first_note, score_.notes.size(), length};
   now_ += length;
   last_pitches_.swap(pitches_);
@@ -258,6 +319,7 @@ void Voice::read_broken_rhythm(Cursor& in) {
 
 void Voice::close_bar() {
   now_ = std::max(now_, bar_end_);
+  place_waiting_signs(false);
   layer_ = 1;
   if (now_ == bar_.position) return;
   bar_.length = now_ - bar_.position;
@@ -326,10 +388,11 @@ void Voice::mend_repeats() {
   }
 }
 
-Piece Voice::play(std::string_view parts, const std::vector<Tempo>& tempi) {
+Piece Voice::play(const Shared& shared) {
   close_bar();
   mend_repeats();
-  score_.heading.tempi = tempi;
+  place_jumps(shared.jumps, score_.bars);
+  score_.heading.tempi = shared.tempi;
   std::array<std::vector<int>, 26> of_label;
   std::vector<int> order;
   const auto append = [&](std::size_t first, std::size_t end, std::vector<int>& to) {
@@ -343,7 +406,7 @@ Piece Voice::play(std::string_view parts, const std::vector<Tempo>& tempi) {
     std::vector<int>& bars = of_label[sections_[i].first - 'A'];
     if (bars.empty()) append(sections_[i].second, end, bars);
   }
-  for (const char label : parts) {
+  for (const char label : shared.part_order) {
     order.insert(order.end(), of_label[label - 'A'].begin(), of_label[label - 'A'].end());
     check_size(order.size());
   }

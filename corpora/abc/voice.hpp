@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "corpora/abc/fields.hpp"
+#include "corpora/jumps.hpp"
 #include "corpora/text.hpp"
 #include "corpora/written.hpp"
 
@@ -13,6 +14,13 @@ namespace musicblast::corpora::abc {
 
 /// How far an accidental reaches in its bar (%%propagate-accidentals).
 enum class Reach : std::uint8_t { note, octave, every_octave };
+
+/// What the voices of a tune share.
+struct Shared {
+  std::string part_order;  ///< the header's P:, written out
+  std::vector<Tempo> tempi;
+  std::vector<JumpSign> jumps;
+};
 
 class Voice {
  public:
@@ -23,14 +31,21 @@ class Voice {
 
   void set_metre(Metre metre);
   void mark_key();
+  void mark_clef();
+  /// A w: line gives syllables to the notes since this call.
+  void start_line();
+  void read_lyrics(std::string_view line);
   void start_section(char label);
   /// Rests until `leader`'s present section, for a voice that was not there before it.
   void catch_up(const Voice& leader);
 
   [[nodiscard]] Quarters now() const { return now_; }
 
-  /// The voice as played, with its sections in the order `parts`. It leaves this object empty.
-  [[nodiscard]] Piece play(std::string_view parts, const std::vector<Tempo>& tempi);
+  /// A jump that is only an annotation, such as "D.C.", counts if the voice also says where to end.
+  [[nodiscard]] std::vector<JumpSign> jumps();
+
+  /// The voice as played. It leaves this object empty.
+  [[nodiscard]] Piece play(const Shared& shared);
 
   std::string id;
   Part part;
@@ -49,8 +64,16 @@ class Voice {
     Quarters length;
   };
 
+  /// A note or chord that can take a syllable.
+  struct Singable {
+    Quarters position;
+    std::size_t bar;
+  };
+
   bool read_sign(Cursor& in);
   void read_decoration(std::string_view name);
+  void read_annotation(std::string_view text);
+  void place_waiting_signs(bool on_note);
   void read_bar_line(Cursor& in);
   void read_ending(Cursor& in);
   void read_tuplet(Cursor& in);
@@ -78,6 +101,13 @@ class Voice {
   Quarters tuplet_factor_ = 1;
   int tuplet_left_ = 0;
   std::vector<std::pair<char, std::size_t>> sections_;  ///< label and first bar
+  std::vector<std::pair<Jump, bool>> waiting_signs_;    ///< for the next note or bar line; whether each is in words
+  std::string marked_clef_;
+  std::vector<Singable> singable_;
+  bool line_ended_ = false;
+  std::uint8_t verses_ = 0;
+  std::vector<JumpSign> jumps_;
+  std::vector<JumpSign> jumps_in_words_;
 };
 
 }  // namespace musicblast::corpora::abc

@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 
+#include "corpora/layout/drums.hpp"
 #include "corpora/layout/symbols.hpp"
 #include "corpora/printable.hpp"
 #include "corpora/text.hpp"
@@ -33,6 +34,20 @@ std::string length_text(Quarters length) {
                                      : "/" + std::to_string(units.denominator()));
 }
 
+std::string letter_text(char step, int octave) {
+  return octave >= 5 ? to_lower(step) + std::string(octave - 5, '\'') : step + std::string(4 - octave, ',');
+}
+
+/// A percussion voice has no key, and says which drum each place on its staff stands for.
+std::string drum_fields(const DrumPlaces& places) {
+  std::string text = places.empty() ? "" : "K:none clef=perc\n%%MIDI channel 10\n";
+  for (const auto& [place, drum] : places) {
+    text +=
+        fmt::format("%%MIDI drummap {} {}\n", letter_text(Spelling::in_key(place, 0).step, octave_of(place, 0)), drum);
+  }
+  return text;
+}
+
 class VoiceWriter {
  public:
   VoiceWriter(const Piece& piece, const Strand& strand, bool leading, bool first_of_staff)
@@ -44,7 +59,7 @@ class VoiceWriter {
     for (std::size_t index = 0; index < piece_.bars.size(); ++index) {
       const Bar& bar = piece_.bars[index];
       if (index > 0 && bar.metre != piece_.bars[index - 1].metre) text_ += "[M:" + bar.metre.text() + "]";
-      const Key key = key_at(piece_, bar.position);
+      const Key key = piece_.parts[strand_.part].percussion ? Key() : key_at(piece_, bar.position);
       if (index > 0 && (key.fifths != fifths_ || clefs_[index] != clefs_[index - 1])) {
         text_ += fmt::format("[K:{} {}]", key_text(key), clef_text(clefs_[index]));
       }
@@ -69,8 +84,7 @@ class VoiceWriter {
       text = alter == 0 ? "=" : std::string(std::abs(alter), alter > 0 ? '^' : '_');
       sign = {alter, octave};
     }
-    return octave >= 5 ? text + to_lower(step) + std::string(octave - 5, '\'')
-                       : text + step + std::string(4 - octave, ',');
+    return text + letter_text(step, octave);
   }
 
   void write_directions(Quarters before) {
@@ -116,7 +130,8 @@ class VoiceWriter {
       for (const std::uint32_t index : notes) ornament = std::max(ornament, piece_.notes[index].ornament);
       if (any(&Note::slur_start) && !std::exchange(slurring_, true)) text_ += '(';
       text_ += std::array{"", "!trill!", "!mordent!", "!pralltriller!", "!turn!"}[static_cast<int>(ornament)];
-      if (any(&Note::staccato)) text_ += '.';
+      // abc2midi would strike a tied note again after a staccato.
+      if (any(&Note::staccato) && !symbol.tied()) text_ += '.';
     }
     std::string chord;
     for (const std::uint32_t index : notes) chord += pitch_text(index, !symbol.first());
@@ -144,7 +159,8 @@ class VoiceWriter {
 }  // namespace
 
 std::string write_abc(const Piece& piece) {
-  const Piece whole = barred(piece);
+  Piece whole = barred(piece);
+  const std::vector<DrumPlaces> drums = place_drums(whole);
   const std::vector<Strand> strands = strands_of(whole);
   std::string layout;
   std::string voices;
@@ -158,7 +174,7 @@ std::string write_abc(const Piece& piece) {
     const std::string name = replaced(field_text(whole.parts[strand.part].name), "\"", "'");
     voices += fmt::format("V:{} {}{}\n", i + 1, clef_text(writer.first_clef()),
                           new_part && !name.empty() ? " name=\"" + name + "\"" : "");
-    body += (strands.size() > 1 ? fmt::format("V:{}\n", i + 1) : "") + writer.write();
+    body += (strands.size() > 1 ? fmt::format("V:{}\n", i + 1) : "") + drum_fields(drums[strand.part]) + writer.write();
   }
   std::string text = fmt::format("%abc-2.1\nX:1\nT:{}\n", field_text(whole.title));
   if (!whole.composer.empty()) text += "C:" + field_text(whole.composer) + "\n";

@@ -6,6 +6,7 @@
 #include <map>
 #include <utility>
 
+#include "corpora/jumps.hpp"
 #include "corpora/limits.hpp"
 #include "corpora/printable.hpp"
 #include "corpora/spelling.hpp"
@@ -53,6 +54,7 @@ class GuidoReader {
       throw InputError(fmt::format("line {}: {}", line, error.what()));
     }
     lay_bars();
+    place_jumps(jumps_, score_.bars);
     return play(std::move(score_));
   }
 
@@ -266,6 +268,11 @@ class GuidoReader {
     if (name == "composer" && heading.composer.empty()) heading.composer = text();
     if (name == "instr" || name == "instrument") heading.parts[part()].name = text();
     if (name == "staff") at_.staff = Cursor(first).take_integer(at_.staff);
+    if (name == "clef" && first.starts_with("perc")) heading.parts[part()].percussion = true;
+    if (const std::optional<Jump> jump = jump_named(name)) {
+      line();
+      jumps_.push_back({*jump, at_.now});
+    }
     if (name == "i" || name == "intens") heading.dynamics.push_back({at_.now, std::string(first)});
     if (name == "key") add_key(first);
     if (name == "tempo") add_tempo(arguments);
@@ -283,7 +290,7 @@ class GuidoReader {
       for (; at_.tie_start < at_.last_event; ++at_.tie_start) score_.notes[at_.tie_start].tied = true;
       --at_.open_ties;
     }
-    check_size(heading.dynamics.size() + heading.keys.size() + heading.tempi.size());
+    check_size(heading.dynamics.size() + heading.keys.size() + heading.tempi.size() + jumps_.size());
   }
 
   void add_key(std::string_view value) {
@@ -335,16 +342,23 @@ class GuidoReader {
   bool automatic_bars_ = true;
   Quarters end_;
   std::map<Quarters, Line> lines_;
+  std::vector<JumpSign> jumps_;
   std::map<int, std::size_t> part_of_staff_;
   std::vector<std::uint16_t> voices_;  ///< how many each part has
 };
 
 }  // namespace
 
-Reading read_guido(std::string_view text, std::size_t first_line) {
-  Reading reading;
-  reading.pieces.push_back(GuidoReader(text).read(first_line));
-  return reading;
+Evidence recognise_guido(const Head& head) {
+  Cursor in(head.text);
+  for (; in.peek() == '%'; in.skip_spaces()) in.take_until('\n');
+  const std::string_view text = in.rest();
+  const bool tagged = contains(text, "\\meter") || contains(text, "\\clef<") || contains(text, "\\key<");
+  return sure_if((text.starts_with('[') || text.starts_with('{')) && tagged && !contains(text, "\":"));
 }
+
+Reading read_guido(std::string_view text) { return {.pieces = {read_guido_at(text, 1)}}; }
+
+Piece read_guido_at(std::string_view text, std::size_t first_line) { return GuidoReader(text).read(first_line); }
 
 }  // namespace musicblast::corpora

@@ -5,6 +5,7 @@
 #include <array>
 #include <utility>
 
+#include "corpora/layout/drums.hpp"
 #include "corpora/layout/symbols.hpp"
 #include "corpora/printable.hpp"
 #include "corpora/text.hpp"
@@ -34,7 +35,7 @@ class SequenceWriter {
       if (first_of_staff_ && (index == 0 || clefs[index] != clefs[index - 1])) {
         text_ += quoted_tag("clef", std::array{"treble", "bass", "perc"}[static_cast<int>(clefs[index])]);
       }
-      const int fifths = key_at(piece_, bar.position).fifths;
+      const int fifths = piece_.parts[strand_.part].percussion ? 0 : key_at(piece_, bar.position).fifths;
       if (std::exchange(fifths_, fifths) != fifths || index == 0) text_ += fmt::format(" \\key<{}>", fifths);
       if (index == 0 || bar.metre != piece_.bars[index - 1].metre) text_ += quoted_tag("meter", bar.metre.text());
       for (const Symbol& symbol : symbols_of(strand_, bar, is_upbeat(piece_, index))) write_symbol(symbol);
@@ -115,7 +116,8 @@ std::string guido_note(const Note& note, int key_fifths) {
 }
 
 std::string write_guido(const Piece& piece) {
-  const Piece whole = barred(piece);
+  Piece whole = barred(piece);
+  static_cast<void>(place_drums(whole));  // GUIDO cannot say which drum a place stands for
   std::string text = "{\n";
   const Strand* before = nullptr;
   int staff = 0;

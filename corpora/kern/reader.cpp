@@ -5,6 +5,7 @@
 #include <map>
 #include <utility>
 
+#include "corpora/fields.hpp"
 #include "corpora/spelling.hpp"
 #include "corpora/text.hpp"
 #include "corpora/written.hpp"
@@ -89,10 +90,14 @@ class KernReader {
     int staff = -1;  ///< an index into `staves`; -1 if this is no **kern spine
     Quarters free;   ///< when its note ends
     bool phrase_open = false;
+    bool lyrics = false;   ///< a **text spine, which belongs to the **kern spine on its left
+    bool variant = false;  ///< one of the readings of a strophe
+    bool silent = false;   ///< an ossia, or any reading but the first
   };
   struct Staff {
     std::string name;
     int part = 0;  ///< as *part numbers it
+    bool percussion = false;
   };
   struct Section {
     std::string_view label;
@@ -137,13 +142,19 @@ class KernReader {
   void reference(std::string_view text) {
     Cursor in(text);
     const std::string_view key = in.take_until(':');
-    const bool title = key.starts_with("OTL");
-    if (!title && key != "COM") return;
+    const std::string_view value = trimmed(in.rest());
+    // Between two sets of spines, a title that the first one has already belongs to the second.
+    if (spines_.empty() && !music_.staves.empty() && key == "OTL" && !music_.score.heading.title.empty()) finish();
     Piece& heading = music_.score.heading;
-    // Between two sets of spines, a record that the first one has already belongs to the second.
-    if (spines_.empty() && !music_.staves.empty() && key == "OTL" && !heading.title.empty()) finish();
-    std::string& field = title ? heading.title : heading.composer;
-    if (field.empty()) field = trimmed(in.rest());
+    const std::string_view code = key.substr(0, 3);
+    if (is_among(code, "OTL OTP OTA")) add_title(heading, value);
+    if (key == "COM" && heading.composer.empty()) heading.composer = value;
+    if (is_among(code, "AGN AFR")) add_field(heading, Field::Name::type, value);
+    if (is_among(code, "ARE OCY OPC CNT")) add_field(heading, Field::Name::origin, value);
+    if (is_among(code, "PTL OPR SMS GCO")) add_field(heading, Field::Name::book, value);
+    if (is_among(code, "SCT SCA OPS ONM")) add_field(heading, Field::Name::number, value);
+    if (code == "URL") add_field(heading, Field::Name::link, Cursor(value).take_until(' '));
+    if (code == "ONB") add_field(heading, Field::Name::remark, value);
   }
 
   void interpretations() {
@@ -156,11 +167,15 @@ class KernReader {
         spine = {static_cast<int>(music_.staves.size()), music_.now};
         music_.staves.emplace_back();
         seen_kern_ = true;
+      } else if (field == "**text" || field == "**silbe") {
+        spine.lyrics = true;
       } else if (spine.staff >= 0) {
         tandem(field, music_.staves[spine.staff]);
+        strophe(field, i);
       }
       if (field == "*v" && i > 0 && fields_[i - 1] == "*v") {
         next.back().free = std::max(next.back().free, spine.free);
+        next.back().silent = next.back().silent && spine.silent;
       } else if (field == "*x" && i + 1 < spines_.size() && fields_[i + 1] == "*x") {
         next.insert(next.end(), {spines_[i + 1], spine});
         ++i;
@@ -171,6 +186,28 @@ class KernReader {
       }
     }
     spines_ = std::move(next);
+  }
+
+  /// Of the readings that stand side by side in a strophe, only one is played.
+  void strophe(std::string_view field, std::size_t index) {
+    Spine& spine = spines_[index];
+    if (is_among(field, "*S/fin *S- *Xstrophe")) {
+      spine.variant = spine.silent = false;
+    } else if (field.starts_with("*S/")) {
+      const auto plays = [&](const Spine& other) {
+        return other.staff == spine.staff && other.variant && !other.silent;
+      };
+      spine.silent = field == "*S/ossia" || std::any_of(spines_.begin(), spines_.begin() + index, plays);
+      spine.variant = true;
+    }
+  }
+
+  /// The key in force, as a mark at the present place.
+  Key& present_key() {
+    std::vector<Key>& keys = music_.score.heading.keys;
+    if (keys.empty() || keys.back().position != music_.now)
+      keys.push_back({music_.now, keys.empty() ? 0 : keys.back().fifths});
+    return keys.back();
   }
 
   void tandem(std::string_view field, Staff& staff) {
@@ -187,9 +224,7 @@ class KernReader {
       music_.bar.metre = {count, unit};
     } else if (in.accept("*k[")) {
       const auto fifths = std::ranges::count(field, '#') - std::ranges::count(field, '-');
-      const bool minor =
-          !heading.keys.empty() && heading.keys.back().position == music_.now && heading.keys.back().minor;
-      heading.keys.push_back({music_.now, static_cast<int>(std::clamp<long>(fifths, -7, 7)), minor});
+      present_key().fifths = static_cast<int>(std::clamp<long>(fifths, -7, 7));
     } else if (in.accept("*>[")) {
       music_.expansion = split(in.take_until(']'), ", ");
     } else if (in.accept("*>") && !contains(field, '[')) {
@@ -201,8 +236,16 @@ class KernReader {
       staff.name = in.rest();
     } else if (in.accept("*part")) {
       staff.part = in.take_integer(0);
-    } else if (field.size() <= 4 && in.accept('*') && field.ends_with(':') && !heading.keys.empty()) {
-      heading.keys.back().minor = in.peek() >= 'a';
+    } else if (field.starts_with("*clefX") || field == "*Idrum") {
+      staff.percussion = true;
+    } else if (in.accept("*clef")) {
+      const char* octave = contains(field, 'v') ? "-8" : contains(field, '^') ? "+8" : "";
+      const auto part = static_cast<std::uint16_t>(&staff - music_.staves.data());
+      music_.score.mark(
+          {Marking::Kind::clef, music_.now, fmt::format("{}{}{}", in.peek(), field.back(), octave), part});
+    } else if (field.size() <= 7 && in.accept('*') && contains(field, ':')) {  // such as *a: or *E-:mix
+      if (!heading.keys.empty() && field.ends_with(':')) present_key().minor = in.peek() >= 'a';
+      if (music_.now == 0) add_field(heading, Field::Name::key, replaced(replaced(in.rest(), "-", "b"), ":", ""));
     }
     check_size(heading.keys.size() + heading.tempi.size());
   }
@@ -224,7 +267,15 @@ class KernReader {
     const bool full = !bars.empty() && bars.back().length >= bars.back().metre.bar_length();
     music_.bar.number = in.take_integer(music_.bar.number + (full ? 1 : 0));
     if ((contains(field, ":|") || contains(field, ":!")) && !bars.empty()) bars.back().plays = 2;
+    if (contains(field, "||") && !bars.empty()) bars.back().section_end = true;
     if (contains(field, "|:") || contains(field, "!:")) music_.bar.repeat_start = true;
+  }
+
+  void add_syllable(std::string_view text, int staff, std::uint8_t verse) {
+    if (text.starts_with('-')) text.remove_prefix(1);
+    if (is_among(text, ". | _ %")) return;
+    music_.score.mark(
+        {Marking::Kind::lyric, music_.now, std::string(text), static_cast<std::uint16_t>(staff), 1, verse});
   }
 
   /// The line lasts until the first of the sounding notes ends, or no time if it holds a grace note.
@@ -232,10 +283,16 @@ class KernReader {
     bool timeless = false;
     bool struck = false;
     int voice = 0;
+    int sung_staff = -1;
+    std::uint8_t verse = 0;
     for (std::size_t i = 0; i < spines_.size(); ++i) {
       Spine& spine = spines_[i];
       voice = i > 0 && spines_[i - 1].staff == spine.staff ? voice + 1 : 1;
+      if (spine.staff >= 0) std::tie(sung_staff, verse) = std::pair(spine.staff, 0);
+      if (spine.lyrics && sung_staff >= 0) add_syllable(fields_[i], sung_staff, ++verse);
       if (spine.staff < 0 || fields_[i] == ".") continue;
+      if (contains(fields_[i], ';'))
+        music_.score.mark({Marking::Kind::fermata, music_.now, "", static_cast<std::uint16_t>(spine.staff)});
       const Quarters length = chord(fields_[i], spine, voice);
       spine.free = music_.now + length;
       timeless = timeless || length == 0;
@@ -260,7 +317,7 @@ class KernReader {
       if (!token.length && !first && !note.grace) warn("a note has no duration; took it for a quarter");
       note.length = note.grace ? Quarters() : token.length.value_or(first.value_or(1));
       if (!first) first = note.length;
-      if (token.rest || note.step == 0) continue;
+      if (token.rest || note.step == 0 || spine.silent) continue;
       note.grace = note.length == 0;
       note.phrase_start = !note.grace && std::exchange(spine.phrase_open, false);
       note.position = music_.now;
@@ -299,10 +356,11 @@ class KernReader {
     for (std::size_t i = places.size(); i-- > 0;) {
       const Staff& here = music_.staves[i];
       const bool joined = here.part != 0 && i + 1 < places.size() && music_.staves[i + 1].part == here.part;
-      if (!joined) parts.push_back({here.name});
+      if (!joined) parts.push_back({.name = here.name, .percussion = here.percussion});
       staff = joined ? staff + 1 : 1;
       places[i] = {static_cast<int>(parts.size()) - 1, std::min(staff, 255)};
     }
+    for (Marking& marking : music_.score.heading.markings) std::tie(marking.part, marking.staff) = places[marking.part];
     for (WrittenNote& written : music_.score.notes) {
       Note& note = written.note;
       std::tie(note.part, note.staff) = places[note.part];
@@ -332,6 +390,14 @@ class KernReader {
 };
 
 }  // namespace
+
+Evidence recognise_kern(const Head& head) {
+  for (Cursor lines(head.text); !lines.done();) {
+    const std::string_view line = trimmed(lines.take_until('\n'));
+    if (line.starts_with("**") && contains(line, "**kern")) return Evidence::sure;
+  }
+  return Evidence::none;
+}
 
 Reading read_kern(std::string_view text) { return KernReader().read(text); }
 

@@ -3,18 +3,22 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <cmath>
 #include <map>
 #include <span>
 
+#include "corpora/fields.hpp"
+#include "corpora/limits.hpp"
+#include "corpora/midi/channels.hpp"
+#include "corpora/midi/instruments.hpp"
 #include "corpora/text.hpp"
 #include "corpora/written.hpp"
 
 namespace musicblast::corpora {
 namespace {
 
-using Tick = std::int64_t;
+using midi::Tick;
 
-constexpr int drum_channel = 9;
 constexpr int sustain_controller = 64;
 constexpr std::size_t most_bars = 200'000;
 constexpr std::size_t most_parts = 0xFFFF;
@@ -32,7 +36,10 @@ constexpr int pedal_key = 128;
 struct Track {
   std::string_view name;
   std::string_view karaoke_title;
+  std::string lyrics;
   std::vector<Press> presses;
+  std::vector<midi::Control> controls;
+  int port = 0;
   std::array<int, 16> programs{};  ///< from 1; 0 where none is set
   std::map<Tick, int> quarter_us;
   std::map<Tick, Metre> metres;
@@ -45,10 +52,16 @@ std::uint32_t big_endian(std::string_view bytes) {
   return value;
 }
 
+/// Of the whole file, for its limits.
+struct EventCounts {
+  std::size_t notes = 0;
+  std::size_t controls = 0;
+};
+
 class TrackReader {
  public:
-  TrackReader(std::string_view events, std::size_t offset, std::size_t& note_count, Reading& reading)
-      : in_(events), end_offset_(offset + events.size()), note_count_(note_count), reading_(reading) {}
+  TrackReader(std::string_view events, std::size_t offset, EventCounts& counts, Reading& reading)
+      : in_(events), end_offset_(offset + events.size()), counts_(counts), reading_(reading) {}
 
   Track read() {
     bool ended = false;
@@ -104,7 +117,7 @@ class TrackReader {
       return type == 0x2F;
     }
     if (status == 0xF0 || status == 0xF7) {
-      payload();
+      keep({now_, 0xF0, 0, 0, payload()});
     } else if (status > 0xF0) {
       in_.skip(status == 0xF2 ? 2 : status == 0xF1 || status == 0xF3 ? 1 : 0);
       warn("skipped system messages, which have no place in a file");
@@ -127,6 +140,10 @@ class TrackReader {
       warn("found data bytes over 127");
       if (first > 127 || kind > 0x9) return;
     }
+    if (kind == 0xC || kind == 0xE || (kind == 0xB && first != sustain_controller)) {
+      keep({now_, static_cast<std::uint8_t>(running_status_), static_cast<std::uint8_t>(first),
+            static_cast<std::uint8_t>(second)});
+    }
     if (kind == 0x9 && second > 0) {
       press(channel, first, std::min(second, 127));
     } else if (kind == 0x8 || kind == 0x9) {
@@ -134,15 +151,31 @@ class TrackReader {
     } else if (kind == 0xB && first == sustain_controller) {
       if (second < 64) return release(channel, pedal_key);
       if (sounding(channel, pedal_key).presses.empty()) press(channel, pedal_key, 0);
+    } else if (kind == 0xB && midi::ends_all_notes(first)) {
+      release_all(channel);
     } else if (kind == 0xC && track_.programs[channel] == 0) {
       track_.programs[channel] = first + 1;
+    }
+  }
+
+  void keep(const midi::Control& control) {
+    if (++counts_.controls > limits::list_numbers)
+      throw InputError("more than 8,000,000 controller events; split the file");
+    track_.controls.push_back(control);
+  }
+
+  void release_all(int channel) {
+    const auto end = sounding_.lower_bound(channel * 256 + pedal_key);
+    for (auto key = sounding_.lower_bound(channel * 256); key != end; key = sounding_.erase(key)) {
+      for (const std::uint32_t press : std::span(key->second.presses).subspan(key->second.oldest))
+        track_.presses[press].up = now_;
     }
   }
 
   Sounding& sounding(int channel, int key) { return sounding_[channel * 256 + key]; }
 
   void press(int channel, int key, int velocity) {
-    check_size(++note_count_);
+    check_size(++counts_.notes);
     sounding(channel, key).presses.push_back(track_.presses.size());
     track_.presses.push_back({now_, -1, static_cast<std::uint8_t>(channel), static_cast<std::uint8_t>(key),
                               static_cast<std::uint8_t>(velocity)});
@@ -163,6 +196,10 @@ class TrackReader {
       track_.karaoke_title = data.substr(2);
     } else if (type == 0x03 && track_.name.empty()) {
       track_.name = data;
+    } else if (type == 0x05 || (type == 0x01 && !track_.karaoke_title.empty() && !data.starts_with('@'))) {
+      track_.lyrics += data;
+    } else if (type == 0x21 && !data.empty()) {
+      track_.port = at(0);
     } else if (type == 0x51 && data.size() >= 3 && big_endian(data.substr(0, 3)) > 0) {
       track_.quarter_us[now_] = static_cast<int>(big_endian(data.substr(0, 3)));
       check_size(track_.quarter_us.size());
@@ -179,7 +216,7 @@ class TrackReader {
 
   Cursor in_;
   std::size_t end_offset_;
-  std::size_t& note_count_;
+  EventCounts& counts_;
   Reading& reading_;
   Track track_;
   Tick now_ = 0;
@@ -191,7 +228,7 @@ class TrackReader {
 /// looks like the end of a track.
 std::vector<Track> read_tracks(std::string_view bytes, std::size_t from, Reading& reading) {
   std::vector<Track> tracks;
-  std::size_t note_count = 0;
+  EventCounts counts;
   for (std::size_t at = bytes.find("MTrk", from); at != std::string_view::npos && at + 8 <= bytes.size();
        at = bytes.find("MTrk", from)) {
     if (tracks.size() == most_parts) throw InputError("more than 65,535 tracks, which MIDI does not allow");
@@ -204,7 +241,7 @@ std::vector<Track> read_tracks(std::string_view bytes, std::size_t from, Reading
       reading.warn(fmt::format("byte {}", at + 4), "a track's stated length is wrong; read what is there");
       end = bytes.find("MTrk", start);
     }
-    TrackReader reader(bytes.substr(start, end - start), start, note_count, reading);
+    TrackReader reader(bytes.substr(start, end - start), start, counts, reading);
     tracks.push_back(reader.read());
     from = reader.offset();
   }
@@ -237,24 +274,49 @@ void lift_pedals(Piece& piece) {
   std::erase_if(piece.notes, [](const Note& note) { return note.pitch == pedal_key; });
 }
 
-void add_notes(Piece& piece, const Track& track, const std::array<int, 16>& programs, Tick quarter) {
-  std::array<int, 16> parts{};  // from 1
-  for (const Press& press : track.presses) parts[press.channel] |= static_cast<int>(press.key != pedal_key);
-  for (int channel = 0; channel < 16; ++channel) {
-    if (parts[channel] == 0) continue;
+/// A part for each channel of the track, or for each MPE zone. A channel that is drums only for a time gives two.
+void add_notes(Piece& piece, const Track& track, const midi::Channels& channels, const std::array<int, 16>& programs,
+               Tick quarter) {
+  const auto source_of = [&](const Press& press) {
+    return std::pair(channels.master_of(press.channel), channels.is_drums(press.channel, press.down));
+  };
+  std::map<std::pair<int, bool>, std::uint16_t> parts;
+  for (const Press& press : track.presses) {
+    if (press.key != pedal_key) parts[source_of(press)];
+  }
+  for (auto& [source, part] : parts) {
     if (piece.parts.size() == most_parts) throw InputError("more than 65,535 parts; split the file");
+    const auto [channel, drums] = source;
     const int program = track.programs[channel] > 0 ? track.programs[channel] : programs[channel];
-    piece.parts.push_back({label(track.name), std::max(program - 1, 0), channel == drum_channel});
-    parts[channel] = static_cast<int>(piece.parts.size());
+    part = static_cast<std::uint16_t>(piece.parts.size());
+    piece.parts.push_back({label(track.name), std::max(program - 1, 0), drums});
   }
   for (const Press& press : track.presses) {
-    if (parts[press.channel] == 0) continue;
-    piece.notes.push_back({.position = {press.down, quarter},
-                           .length = {press.up - press.down, quarter},
-                           .pitch = press.key,
-                           .part = static_cast<std::uint16_t>(parts[press.channel] - 1),
-                           .velocity = press.velocity});
+    const auto part = parts.find(source_of(press));
+    if (part == parts.end()) continue;
+    const bool pedal = press.key == pedal_key;
+    const Tick up = pedal ? press.up : channels.end_of(press.channel, press.down, press.up);
+    Note note{.position = {press.down, quarter},
+              .length = {up - press.down, quarter},
+              .pitch = press.key,
+              .part = part->second,
+              .velocity = press.velocity};
+    if (!pedal && !piece.parts[note.part].percussion) {
+      const double sounding = std::clamp(press.key + channels.shift(press.channel, press.down, up), 0.0, 127.0);
+      note.pitch = static_cast<int>(std::lround(sounding));
+      note.cents = static_cast<float>(std::round(100 * (sounding - note.pitch)));
+    }
+    piece.notes.push_back(std::move(note));
   }
+}
+
+/// The tracks of one port play on the same channels.
+std::map<int, midi::Channels> channels_by_port(std::span<const Track> tracks) {
+  std::map<int, std::vector<midi::Control>> controls;
+  for (const Track& track : tracks) std::ranges::copy(track.controls, std::back_inserter(controls[track.port]));
+  std::map<int, midi::Channels> channels;
+  for (auto& [port, own] : controls) channels.emplace(port, std::move(own));
+  return channels;
 }
 
 Piece assemble(std::span<Track> tracks, std::uint32_t division) {
@@ -277,7 +339,14 @@ Piece assemble(std::span<Track> tracks, std::uint32_t division) {
   std::size_t count = 0;
   for (const Track& track : tracks) count += track.presses.size();
   piece.notes.reserve(count);
-  for (const Track& track : tracks) add_notes(piece, track, all.programs, quarter);
+  const std::map<int, midi::Channels> channels = channels_by_port(tracks);
+  std::vector<int> track_of_part;
+  for (int index = 0; const Track& track : tracks) {
+    add_notes(piece, track, channels.at(track.port), all.programs, quarter);
+    // Karaoke files start a line with a slash.
+    add_field(piece, Field::Name::lyrics, replaced(replaced(label(track.lyrics), "/", " "), "\\", " "));
+    track_of_part.resize(piece.parts.size(), index++);
+  }
   if (smpte) {
     const int frames = 256 - static_cast<int>(division >> 8);
     piece.tempi.push_back({0, 60 * (frames == 29 ? 29.97 : frames)});
@@ -293,6 +362,7 @@ Piece assemble(std::span<Track> tracks, std::uint32_t division) {
   }
   set_seconds(piece);
   lift_pedals(piece);
+  midi::join_instruments(piece, track_of_part);
   if (smpte) {
     piece.tempi.clear();
     for (Note& note : piece.notes) note.position = note.length = 0;
@@ -301,6 +371,11 @@ Piece assemble(std::span<Track> tracks, std::uint32_t division) {
 }
 
 }  // namespace
+
+Evidence recognise_midi(const Head& head) {
+  // A MacBinary wrapper puts 128 bytes before the file.
+  return sure_if(head.has_at(0, "MThd") || head.has_at(8, "RMID") || head.has_at(128, "MThd"));
+}
 
 Reading read_midi(std::string_view bytes) {
   const std::size_t header = bytes.substr(0, head_size).find("MThd");

@@ -29,7 +29,7 @@ std::string quantity(std::int64_t value) {
 
 std::string meta(int type, const std::string& data) { return bytes({0xFF, type}) + quantity(std::ssize(data)) + data; }
 
-class Track {
+class TrackWriter {
  public:
   /// Among events at one tick, those of a lower `rank` come first.
   void add(Tick tick, std::string event, int rank = 0) { events_.emplace_back(tick, rank, std::move(event)); }
@@ -53,8 +53,8 @@ class Track {
   std::vector<std::tuple<Tick, int, std::string>> events_;
 };
 
-Track conductor(const Piece& piece) {
-  Track track;
+TrackWriter conductor(const Piece& piece) {
+  TrackWriter track;
   if (!piece.title.empty()) track.add(0, meta(0x03, piece.title));
   std::optional<Metre> current;
   for (const Bar& bar : piece.bars) {
@@ -86,11 +86,11 @@ int channel_of(const Piece& piece, std::size_t part) {
 
 std::string write_midi(const Piece& piece) {
   const Piece whole = barred(piece);
-  std::map<std::pair<int, int>, Track> staves;
+  std::map<std::pair<int, int>, TrackWriter> staves;
   for (const Strand& strand : strands_of(whole)) {
     const int channel = channel_of(whole, strand.part);
     const auto [place, fresh] = staves.try_emplace({strand.part, strand.staff});
-    Track& track = place->second;
+    TrackWriter& track = place->second;
     if (fresh) {
       const Part& part = whole.parts[strand.part];
       if (!part.name.empty()) track.add(0, meta(0x03, part.name));

@@ -6,28 +6,21 @@
 #include <cmath>
 #include <map>
 #include <numeric>
-#include <pugixml.hpp>
+#include <set>
 #include <utility>
 
-#include "corpora/limits.hpp"
+#include "corpora/jumps.hpp"
+#include "corpora/musicxml/harmony.hpp"
+#include "corpora/musicxml/heading.hpp"
 #include "corpora/spelling.hpp"
 #include "corpora/text.hpp"
 #include "corpora/written.hpp"
+#include "corpora/xml.hpp"
 
 namespace musicblast::corpora {
 namespace {
 
-using Node = pugi::xml_node;
-
-std::string_view text_of(Node node) { return trimmed(node.child_value()); }
-bool is(Node node, std::string_view name) { return node.name() == name; }
-bool says(Node node, const char* attribute, std::string_view value) {
-  return node.attribute(attribute).value() == value;
-}
-
-int integer(std::string_view text, int fallback, int least, int most) {
-  return static_cast<int>(std::lround(std::clamp<double>(parse_number(text).value_or(fallback), least, most)));
-}
+using namespace xml;
 
 /// A decimal, exact to three places.
 Quarters amount(Node node) {
@@ -67,34 +60,38 @@ std::optional<Metre> metre_of(Node time) {
   return sum;
 }
 
-void check_nesting(Node root) {
-  struct Walker : pugi::xml_tree_walker {
-    bool for_each(Node&) override { return depth() < limits::nesting; }
-  } walker;
-  if (!root.traverse(walker)) throw InputError("the XML nests more than 256 deep, which no score does");
-}
-
 class ScoreReader {
  public:
   ScoreReader(Node root, Reading& reading) : root_(root), reading_(reading) {}
 
   WrittenScore read() {
-    read_heading();
+    read_parts();
     std::size_t bars = 0;
     for (const Player& player : players_) bars = std::max(bars, player.measures.size());
     for (std::size_t index = 0; index < bars; ++index) read_bar(index);
+    place_jumps(jumps_, score_.bars);
+    drop_doubling_staves(score_, tablatures_);
     return std::move(score_);
   }
 
  private:
+  /// From written to sounding pitch.
+  struct Transposition {
+    int semitones = 0;
+    int fifths = 0;  ///< the same on the line of fifths
+  };
   /// What holds for one part from measure to measure.
   struct Player {
     std::vector<Node> measures;
     std::map<std::string_view, int> drums;  ///< pitches by instrument
     std::optional<Quarters> divisions;
-    int semitones = 0;  ///< from written to sounding pitch
-    int fifths = 0;     ///< the same on the line of fifths
+    std::map<int, Transposition> transpositions;  ///< by staff; 0 stands for all others
     bool pitched = false;
+
+    [[nodiscard]] Transposition transposition(int staff) const {
+      const auto found = transpositions.find(transpositions.contains(staff) ? staff : 0);
+      return found != transpositions.end() ? found->second : Transposition();
+    }
   };
 
   void warn(std::string_view cause) { reading_.warn(fmt::format("bar {}", bar_.number), cause); }
@@ -111,19 +108,8 @@ class ScoreReader {
     return players_.size() - 1;
   }
 
-  void read_heading() {
-    Piece& heading = score_.heading;
-    const std::string_view work = text_of(root_.child("work").child("work-title"));
-    const std::string_view movement = text_of(root_.child("movement-title"));
-    heading.title = work.empty() || contains(movement, work) ? movement : work;
-    if (!work.empty() && !movement.empty() && !contains(heading.title, movement))
-      heading.title += fmt::format(": {}", movement);
-    heading.composer = text_of(root_.child("identification").find_child_by_attribute("creator", "type", "composer"));
-    for (const Node credit : root_.children("credit")) {
-      const std::string_view type = text_of(credit.child("credit-type"));
-      if (type == "title" && heading.title.empty()) heading.title = text_of(credit.child("credit-words"));
-      if (type == "composer" && heading.composer.empty()) heading.composer = text_of(credit.child("credit-words"));
-    }
+  void read_parts() {
+    musicxml::read_heading(root_, score_.heading);
     std::map<std::string_view, std::size_t> by_id;
     for (const Node part : root_.child("part-list").children("score-part"))
       by_id[part.attribute("id").value()] = add_part(part);
@@ -181,6 +167,8 @@ class ScoreReader {
         read_attributes(node);
       } else if (is(node, "direction")) {
         read_direction(node);
+      } else if (is(node, "harmony")) {
+        mark(Marking::Kind::chord, musicxml::chord_symbol(node), text_of(node.child("staff")));
       } else if (is(node, "sound")) {
         read_sound(node);
       } else if (is(node, "barline")) {
@@ -198,28 +186,70 @@ class ScoreReader {
     return count / divisions.value_or(1);
   }
 
+  static Transposition transposition_of(Node transpose) {
+    const int chromatic = integer(text_of(transpose.child("chromatic")), 0, -60, 60);
+    const Node diatonic = transpose.child("diatonic");
+    int fifths = 7 * chromatic - 12 * integer(text_of(diatonic), 0, -35, 35);
+    if (!diatonic || std::abs(fifths) > 7) fifths = Spelling::in_key(chromatic, -2).fifths();
+    return {chromatic + 12 * integer(text_of(transpose.child("octave-change")), 0, -5, 5), fifths};
+  }
+
   void read_attributes(Node attributes) {
     Player& player = players_[part_];
     if (const Quarters divisions = amount(attributes.child("divisions")); divisions > 0) player.divisions = divisions;
-    if (const Node transpose = attributes.child("transpose")) {
-      const int chromatic = integer(text_of(transpose.child("chromatic")), 0, -60, 60);
-      const Node diatonic = transpose.child("diatonic");
-      player.semitones = chromatic + 12 * integer(text_of(transpose.child("octave-change")), 0, -5, 5);
-      player.fifths = 7 * chromatic - 12 * integer(text_of(diatonic), 0, -35, 35);
-      if (!diatonic || std::abs(player.fifths) > 7) player.fifths = Spelling::in_key(chromatic, -2).fifths();
+    for (const Node transpose : attributes.children("transpose")) {
+      const int staff = integer(transpose.attribute("number").value(), 0, 0, 255);
+      if (staff == 0) player.transpositions.clear();
+      player.transpositions[staff] = transposition_of(transpose);
+    }
+    for (const Node clef : attributes.children("clef")) {
+      const int octaves = integer(text_of(clef.child("clef-octave-change")), 0, -1, 1);
+      mark(Marking::Kind::clef,
+           fmt::format("{}{}{}", text_of(clef.child("sign")), text_of(clef.child("line")),
+                       std::array{"-8", "", "+8"}[octaves + 1]),
+           clef.attribute("number").value());
+    }
+    for (const Node node : attributes.children()) {
+      if (text_of(node.child("sign")) == "TAB" || text_of(node.child("staff-type")) == "alternate") {
+        tablatures_.insert({static_cast<int>(part_), integer(node.attribute("number").value(), 1, 1, 255)});
+      }
     }
     if (const auto metre = metre_of(attributes.child("time")); metre && !std::exchange(metre_given_, true))
       bar_.metre = *metre;
     std::vector<Key>& keys = score_.heading.keys;
     if (const Node key = attributes.child("key");
         key.child("fifths") && (keys.empty() || keys.back().position != now())) {
-      int fifths = integer(text_of(key.child("fifths")), 0, -11, 11) + player.fifths;
+      int fifths = integer(text_of(key.child("fifths")), 0, -11, 11) + player.transposition(1).fifths;
       if (std::abs(fifths) > 7) fifths -= fifths > 0 ? 12 : -12;
       keys.push_back({now(), fifths, text_of(key.child("mode")) == "minor"});
     }
   }
 
   [[nodiscard]] Quarters now() const { return bar_.position + offset_; }
+
+  void mark(Marking::Kind kind, std::string text, std::string_view staff) {
+    score_.mark({kind, now(), std::move(text), static_cast<std::uint16_t>(part_),
+                 static_cast<std::uint8_t>(integer(staff, 1, 1, 255))});
+  }
+
+  /// The syllables and the fermata of a note or rest.
+  void mark_note(Node node) {
+    Marking marking{.position = bar_.position + chord_offset_,
+                    .part = static_cast<std::uint16_t>(part_),
+                    .staff = static_cast<std::uint8_t>(integer(text_of(node.child("staff")), 1, 1, 255)),
+                    .voice = static_cast<std::uint16_t>(integer(text_of(node.child("voice")), 1, 1, 0xFFFF))};
+    marking.kind = Marking::Kind::fermata;
+    if (node.child("notations").child("fermata")) score_.mark(marking);
+    marking.kind = Marking::Kind::lyric;
+    for (int verse = 1; const Node lyric : node.children("lyric")) {
+      marking.verse = static_cast<std::uint8_t>(integer(lyric.attribute("number").value(), verse++, 1, 99));
+      marking.text.clear();
+      for (const Node text : lyric.children("text"))
+        marking.text.append(marking.text.empty() ? "" : " ").append(text_of(text));
+      if (is_among(text_of(lyric.child("syllabic")), "begin middle")) marking.text += '-';
+      score_.mark(marking);
+    }
+  }
 
   void add_tempo(double quarters_per_minute) {
     if (quarters_per_minute >= 1 && quarters_per_minute < 1e4)
@@ -231,28 +261,57 @@ class ScoreReader {
       if (const Node mark = type.child("dynamics").first_child(); mark && !is(mark, "other-dynamics")) {
         score_.heading.dynamics.push_back({now(), mark.name()});
       }
+      if (const std::string words = type.child("words") ? words_of(type) : ""; !jump_named(words)) {
+        mark(Marking::Kind::words, words, text_of(direction.child("staff")));
+      }
       if (const Node metronome = type.child("metronome")) {
         const Quarters beat =
             dotted(named_length(text_of(metronome.child("beat-unit"))), count_children(metronome, "beat-unit-dot"));
         add_tempo(beat.value() * parse_number(text_of(metronome.child("per-minute"))).value_or(0));
       }
     }
-    if (const Node sound = direction.child("sound")) read_sound(sound);
+    // Where the file says how a jump is played, that decides; otherwise its signs and words do.
+    if (const Node sound = direction.child("sound"); sound && read_sound(sound)) return;
+    for (const Node type : direction.children("direction-type")) read_jump_signs(type);
   }
 
-  void read_sound(Node sound) {
+  void read_jump_signs(Node parent) {
+    std::string words;
+    for (const Node node : parent.children()) {
+      if (is(node, "words")) words += node.child_value();
+      if (is(node, "segno")) add_jump(Jump::segno);
+      if (is(node, "coda") && jump_named(words) != Jump::to_coda) add_jump(Jump::coda);
+    }
+    if (const std::optional<Jump> jump = jump_named(words)) add_jump(*jump);
+  }
+
+  void add_jump(Jump jump) {
+    const bool at_start = jump == Jump::segno || jump == Jump::coda;
+    jumps_.push_back({jump, at_start ? now() : bar_.position, true});
+    check_size(jumps_.size());
+  }
+
+  /// Returns whether it names a jump.
+  bool read_sound(Node sound) {
     add_tempo(parse_number(sound.attribute("tempo").value()).value_or(0));
-    bar_.segno = bar_.segno || sound.attribute("segno");
-    bar_.coda = bar_.coda || sound.attribute("coda");
-    bar_.to_coda = bar_.to_coda || sound.attribute("tocoda");
-    bar_.fine = bar_.fine || sound.attribute("fine");
-    bar_.da_capo = bar_.da_capo || says(sound, "dacapo", "yes");
-    bar_.dal_segno = bar_.dal_segno || sound.attribute("dalsegno");
+    if (says(sound, "forward-repeat", "yes")) bar_.repeat_start = true;
+    const std::size_t before = jumps_.size();
+    if (sound.attribute("segno")) add_jump(Jump::segno);
+    if (sound.attribute("coda")) add_jump(Jump::coda);
+    if (sound.attribute("tocoda")) add_jump(Jump::to_coda);
+    if (sound.attribute("fine")) add_jump(Jump::fine);
+    if (says(sound, "dacapo", "yes")) add_jump(Jump::da_capo);
+    if (sound.attribute("dalsegno")) add_jump(Jump::dal_segno);
+    return jumps_.size() > before;
   }
 
   void read_bar_line(Node line) {
     const Node repeat = line.child("repeat");
     const Node ending = line.child("ending");
+    read_jump_signs(line);
+    if (text_of(line.child("bar-style")) == "light-light" && !says(line, "location", "left")) bar_.section_end = true;
+    if (line.attribute("segno")) add_jump(Jump::segno);
+    if (line.attribute("coda")) add_jump(Jump::coda);
     if (says(repeat, "direction", "forward")) bar_.repeat_start = true;
     if (says(ending, "type", "start")) {
       bar_.endings = open_endings_ = parse_endings(ending.attribute("number").value());
@@ -280,8 +339,9 @@ class ScoreReader {
     const double alter = std::clamp(parse_number(text_of(pitch.child("alter"))).value_or(0), -3.0, 3.0);
     const Spelling written{named ? to_upper(step[0]) : 'B', static_cast<int>(alter)};
     const int octave = integer(text_of(pitch ? pitch.child("octave") : drum.child("display-octave")), 4, 0, 9);
-    const Spelling sounding = Spelling::at(written.fifths() + player.fifths);
-    note.pitch = pitch_of(written.step, written.alter, octave) + player.semitones;
+    const Transposition transposition = player.transposition(note.staff);
+    const Spelling sounding = Spelling::at(written.fifths() + transposition.fifths);
+    note.pitch = pitch_of(written.step, written.alter, octave) + transposition.semitones;
     note.cents = static_cast<float>(100 * (alter - written.alter));
     note.step = sounding.step;
     note.alter = static_cast<std::int8_t>(sounding.alter);
@@ -303,11 +363,12 @@ class ScoreReader {
       chord_offset_ = offset_;
       offset_ += note.length;
     }
+    note.staff = static_cast<std::uint8_t>(integer(text_of(node.child("staff")), 1, 1, 255));
+    mark_note(node);
     if (node.child("cue") || !read_pitch(node, note)) return;
     note.grace = note.length == 0;
     note.position = bar_.position + chord_offset_;
     note.part = static_cast<std::uint16_t>(part_);
-    note.staff = static_cast<std::uint8_t>(integer(text_of(node.child("staff")), 1, 1, 255));
     note.voice = static_cast<std::uint16_t>(integer(text_of(node.child("voice")), 1, 1, 0xFFFF));
     note.id = node.attribute("id").value();
     bool tied = node.find_child_by_attribute("tie", "type", "start");
@@ -329,6 +390,8 @@ class ScoreReader {
   Reading& reading_;
   WrittenScore score_;
   std::vector<Player> players_;
+  std::vector<JumpSign> jumps_;
+  std::set<std::pair<int, int>> tablatures_;  ///< by part and staff
   std::size_t part_ = 0;
   WrittenBar bar_;
   std::uint32_t open_endings_ = 0;
@@ -337,30 +400,8 @@ class ScoreReader {
   Quarters chord_offset_;
 };
 
-std::string_view declared_encoding(std::string_view bytes) {
-  const std::string_view declaration = bytes.substr(0, std::min<std::size_t>(bytes.find("?>"), 200));
-  const std::size_t at = declaration.find("encoding=");
-  if (at == std::string_view::npos) return {};
-  Cursor in(declaration.substr(at + 9));
-  return in.take_until(in.take());
-}
-
 WrittenScore read_written(std::string_view bytes, Reading& reading) {
-  std::string text = decode_text(bytes, declared_encoding(bytes));
-  // Refused here, a score past the limit costs no tree.
-  std::size_t pitches = 0;
-  for (std::size_t at = 0; (at = text.find("<pitch>", at)) != std::string::npos; ++at) check_size(++pitches);
-  pugi::xml_document document;
-  const pugi::xml_parse_result parsed = document.load_buffer(
-      text.data(), text.size(), pugi::parse_default | pugi::parse_embed_pcdata, pugi::encoding_utf8);
-  if (parsed.status == pugi::status_out_of_memory) throw std::bad_alloc();
-  check_nesting(document);
-  if (!parsed) {
-    const auto end = text.begin() + std::min<std::ptrdiff_t>(parsed.offset, std::ssize(text));
-    throw InputError(fmt::format("line {}: the XML is damaged or cut off ({}); export it again",
-                                 std::count(text.begin(), end, '\n') + 1, lowercase(parsed.description())));
-  }
-  text = std::string();
+  const pugi::xml_document document = parse(bytes, "<pitch>");
   const Node root = document.document_element();
   if (!is(root, "score-partwise") && !is(root, "score-timewise")) {
     throw InputError(fmt::format("this XML is no MusicXML score: it opens with <{:.40}>", root.name()));
@@ -369,6 +410,11 @@ WrittenScore read_written(std::string_view bytes, Reading& reading) {
 }
 
 }  // namespace
+
+Evidence recognise_musicxml(const Head& head) {
+  return sure_if(head.text.starts_with('<') &&
+                 (contains(head.text, "<score-partwise") || contains(head.text, "<score-timewise")));
+}
 
 Reading read_musicxml(std::string_view bytes) {
   Reading reading;

@@ -11,9 +11,11 @@
 #include <utility>
 
 #include "corpora/error.hpp"
+#include "corpora/layout/drums.hpp"
 #include "corpora/layout/symbols.hpp"
 #include "corpora/printable.hpp"
 #include "corpora/text.hpp"
+#include "corpora/zip/archive.hpp"
 
 namespace musicblast::corpora {
 namespace {
@@ -196,8 +198,8 @@ class PartWriter {
       for (const std::uint32_t grace : symbol.stroke->graces) {
         const bool alone = symbol.stroke->graces.size() == 1;
         put("      <note{}><grace{}/>{}<voice>{}</voice><type>{}</type>{}<staff>{}</staff></note>\n", id_of(grace),
-            alone ? " slash=\"yes\"" : "", pitch_text(grace), layer.voice, alone ? "eighth" : "16th",
-            accidental_text(grace), layer.strand->staff);
+            alone ? " slash=\"yes\"" : "", pitch_text(grace) + instrument_text(grace), layer.voice,
+            alone ? "eighth" : "16th", accidental_text(grace), layer.strand->staff);
       }
     }
     if (symbol.sounds()) {
@@ -214,9 +216,9 @@ class PartWriter {
 
   void write_head(const Layer& layer, const Symbol& symbol, std::uint32_t index) {
     const bool lowest = index == symbol.stroke->notes.front();
-    put("      <note{}>{}{}<duration>{}</duration>{}{}<voice>{}</voice>{}{}{}", id_of(index), lowest ? "" : "<chord/>",
-        pitch_text(index), ticks(symbol.length), symbol.first() ? "" : "<tie type=\"stop\"/>",
-        symbol.tied() ? "<tie type=\"start\"/>" : "", layer.voice, type_text(symbol),
+    put("      <note{}>{}{}<duration>{}</duration>{}{}{}<voice>{}</voice>{}{}{}", id_of(index),
+        lowest ? "" : "<chord/>", pitch_text(index), ticks(symbol.length), symbol.first() ? "" : "<tie type=\"stop\"/>",
+        symbol.tied() ? "<tie type=\"start\"/>" : "", instrument_text(index), layer.voice, type_text(symbol),
         symbol.first() ? accidental_text(index) : "", ratio_text(symbol));
     if (layer.stem != nullptr) put("<stem>{}</stem>", layer.stem);
     put("<staff>{}</staff>", layer.strand->staff);
@@ -262,8 +264,16 @@ class PartWriter {
   [[nodiscard]] std::string pitch_text(std::uint32_t index) const {
     const auto [step, alter] = spelling(index);
     const int octave = std::max(octave_of(piece_.notes[index].pitch, alter), 0);
+    if (drums()) {
+      return fmt::format("<unpitched><display-step>{}</display-step><display-octave>{}</display-octave></unpitched>",
+                         step, octave);
+    }
     return fmt::format("<pitch><step>{}</step>{}<octave>{}</octave></pitch>", step,
                        alter == 0 ? "" : fmt::format("<alter>{}</alter>", alter), octave);
+  }
+
+  [[nodiscard]] std::string instrument_text(std::uint32_t index) const {
+    return drums() ? fmt::format(R"(<instrument id="I{}-{}"/>)", part_ + 1, piece_.notes[index].pitch) : "";
   }
 
   [[nodiscard]] std::string accidental_text(std::uint32_t index) const {
@@ -306,10 +316,33 @@ class PartWriter {
   double printed_tempo_ = 0;
 };
 
+/// A percussion part has an instrument for each place on its staff.
+std::string instruments_text(const Part& part, std::size_t number, const DrumPlaces& drums,
+                             std::map<std::string, int>& ids) {
+  std::string names;
+  std::string sounds;
+  const auto add = [&](const std::string& id, const std::string& name, const std::string& sound) {
+    names +=
+        fmt::format(R"(<score-instrument id="{}"><instrument-name>{}</instrument-name></score-instrument>)", id, name);
+    sounds += fmt::format(R"(<midi-instrument id="{}">{}</midi-instrument>)", id, sound);
+    ids[id] = 1;
+  };
+  for (const auto& [place, drum] : drums) {
+    add(fmt::format("I{}-{}", number, place), fmt::format("Drum {}", drum),
+        fmt::format("<midi-channel>10</midi-channel><midi-unpitched>{}</midi-unpitched>", drum + 1));
+  }
+  if (drums.empty()) {
+    add(fmt::format("I{}", number), xml_text(part.name),
+        fmt::format("<midi-program>{}</midi-program>", (part.program & 0x7F) + 1));
+  }
+  return names + sounds;
+}
+
 }  // namespace
 
 std::string write_musicxml(const Piece& piece) {
-  const Piece whole = barred(piece);
+  Piece whole = barred(piece);
+  const std::vector<DrumPlaces> drums = place_drums(whole);
   std::string out = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<score-partwise version=\"4.0\">\n";
   if (!whole.title.empty()) out += "  <work><work-title>" + xml_text(whole.title) + "</work-title></work>\n";
   out += "  <identification>\n";
@@ -317,13 +350,9 @@ std::string write_musicxml(const Piece& piece) {
   out += "    <encoding><software>musicblast</software></encoding>\n  </identification>\n  <part-list>\n";
   std::map<std::string, int> ids;
   for (std::size_t number = 1; const Part& part : whole.parts) {
-    out += fmt::format(
-        "    <score-part id=\"P{0}\"><part-name>{1}</part-name><score-instrument "
-        "id=\"I{0}\"><instrument-name>{1}</instrument-name>"
-        "</score-instrument><midi-instrument "
-        "id=\"I{0}\"><midi-program>{2}</midi-program></midi-instrument></score-part>\n",
-        number, xml_text(part.name), (part.program & 0x7F) + 1);
-    ids[fmt::format("P{}", number)] = ids[fmt::format("I{}", number)] = 1;
+    out += fmt::format("    <score-part id=\"P{}\"><part-name>{}</part-name>{}</score-part>\n", number,
+                       xml_text(part.name), instruments_text(part, number, drums[number - 1], ids));
+    ids[fmt::format("P{}", number)] = 1;
     ++number;
   }
   out += "  </part-list>\n";
@@ -335,5 +364,20 @@ std::string write_musicxml(const Piece& piece) {
   }
   return out + "</score-partwise>\n";
 }
+
+std::string pack_mxl(std::string_view musicxml) {
+  const std::array<ZipEntry, 3> entries{{
+      {"mimetype", "application/vnd.recordare.musicxml"},
+      {"META-INF/container.xml", R"(<?xml version="1.0" encoding="UTF-8"?>
+<container><rootfiles>
+<rootfile full-path="score.musicxml" media-type="application/vnd.recordare.musicxml+xml"/>
+</rootfiles></container>
+)"},
+      {"score.musicxml", musicxml},
+  }};
+  return make_zip(entries);
+}
+
+std::string write_mxl(const Piece& piece) { return pack_mxl(write_musicxml(piece)); }
 
 }  // namespace musicblast::corpora

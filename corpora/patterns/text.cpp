@@ -218,7 +218,7 @@ std::string sequence_text(const std::vector<PatternBar>& bars) {
 }
 
 std::vector<PatternBar> parse_sequence(std::string_view text, std::size_t first_line) {
-  const Piece piece = read_guido(text, first_line).pieces.at(0);
+  const Piece piece = read_guido_at(text, first_line);
   if (piece.bars.empty()) throw InputError(fmt::format("line {}: the sequence is empty", first_line));
   return bars_of(piece, [](const Piece&, const Note&) { return true; });
 }

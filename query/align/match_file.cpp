@@ -83,9 +83,10 @@ std::string header(const corpora::Piece& score, const Beats& beats) {
     text += fmt::format("scoreprop({},{},{},{:.4f}).\n", name, value, beats.place(position), beats.at(position));
   };
   for (const corpora::Key& key : score.keys.empty() ? std::vector<corpora::Key>(1) : score.keys) {
-    property("keySignature",
-             corpora::spelling_name(corpora::Spelling::at(key.fifths + (key.minor ? 3 : 0))) + (key.minor ? "m" : ""),
-             key.position);
+    property(
+        "keySignature",
+        corpora::spelling_name(corpora::Spelling::at(key.fifths + (key.minor ? 3 : 0))) + (key.minor ? " min" : " Maj"),
+        key.position);
   }
   for (std::size_t i = 0; i < score.bars.size(); ++i) {
     if (i == 0 || score.bars[i].metre != score.bars[i - 1].metre)

@@ -229,7 +229,8 @@ std::vector<Alignment> read_pml(std::string_view bytes, const std::optional<Alig
     throw InputError("PML needs a <score-partwise> and a <performance>");
   std::ostringstream musicxml;
   root.child("score-partwise").print(musicxml, "", pugi::format_raw);
-  const Piece score = std::move(corpora::read_pieces(musicxml.str(), corpora::Format::musicxml).pieces[0]);
+  const Piece score =
+      std::move(corpora::read_pieces(musicxml.str(), corpora::format_of_extension(".musicxml")).pieces[0]);
   std::vector<Alignment> alignments;
   std::size_t notes = 0;
   for (const xml_node performance : children(root, "performance")) {

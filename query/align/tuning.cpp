@@ -19,11 +19,13 @@ std::optional<double> scala_cents(std::string_view line) {
   const std::string text = corpora::replaced(corpora::replaced(line.substr(0, line.find('!')), " /", "/"), "/ ", "/");
   const std::vector<std::string_view> words = corpora::split(text);
   if (words.empty()) return std::nullopt;
-  if (corpora::contains(words[0], '.')) return corpora::parse_number(words[0]);
-  const std::size_t slash = words[0].find('/');
-  const std::optional<double> above = corpora::parse_number(words[0].substr(0, slash));
+  // Scala ignores whatever follows the number.
+  const std::string_view number = words[0].substr(0, words[0].find_first_not_of("+-0123456789./"));
+  if (corpora::contains(number, '.')) return corpora::parse_number(number);
+  const std::size_t slash = number.find('/');
+  const std::optional<double> above = corpora::parse_number(number.substr(0, slash));
   const std::optional<double> below =
-      slash == std::string_view::npos ? 1 : corpora::parse_number(words[0].substr(slash + 1));
+      slash == std::string_view::npos ? 1 : corpora::parse_number(number.substr(slash + 1));
   if (!above || !below || *above <= 0 || *below <= 0) return std::nullopt;
   return 1200 * std::log2(*above / *below);
 }

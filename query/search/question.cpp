@@ -7,7 +7,6 @@
 
 #include "corpora/abc/reader.hpp"
 #include "corpora/limits.hpp"
-#include "corpora/tracks.hpp"
 #include "corpora/typed.hpp"
 #include "indexer/hear/hear.hpp"
 #include "indexer/hear/sung_notes.hpp"
@@ -129,6 +128,12 @@ Question from_piece(corpora::Piece piece, const QuestionOptions& options) {
   return question_from_line(record.piece, melodic == record.lines.end() ? record.lines.at(0) : *melodic, options);
 }
 
+Question from_list(const corpora::NumberList& list, const QuestionOptions& options) {
+  if (list.kind == corpora::ListKind::track) return from_track(list.track, options);
+  if (list.kind == corpora::ListKind::taps) return from_onsets(list.onsets_s, options);
+  return from_piece({.parts = {{}}, .notes = list.notes}, options);
+}
+
 Question from_recording(const std::filesystem::path& path, const QuestionOptions& options) {
   std::optional<indexer::Sound> sound;
   if (options.as)
@@ -189,11 +194,15 @@ Question question_from_text(Typed kind, std::string_view text, const QuestionOpt
 }
 
 Question question_from_file(const std::filesystem::path& path, const QuestionOptions& options) {
-  const corpora::Format format = corpora::detect_format(path);
-  if (format == corpora::Format::audio) return from_recording(path, options);
+  const corpora::Format& format = corpora::detect_format(path);
+  if (format.content == corpora::Content::audio) return from_recording(path, options);
   const std::string bytes = corpora::read_file(path);
-  if (format == corpora::Format::pitch_track) return from_track(corpora::read_pitch_track(bytes), options);
-  if (format == corpora::Format::onsets) return from_onsets(corpora::read_onsets(bytes), options);
+  if (corpora::is_list(format, options.list)) {
+    corpora::NumberList list = corpora::read_list(bytes, path, options.list);
+    Question question = from_list(list, options);
+    question.warnings = std::move(list.warnings);
+    return question;
+  }
   corpora::Reading reading = corpora::read_pieces(bytes, format);
   Question question = from_piece(std::move(reading.pieces.front()), options);
   question.warnings = std::move(reading.warnings);

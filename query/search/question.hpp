@@ -7,6 +7,7 @@
 
 #include "blast/query.hpp"
 #include "corpora/error.hpp"
+#include "corpora/lists/reader.hpp"
 #include "store/record.hpp"
 
 namespace musicblast::query {
@@ -25,6 +26,7 @@ struct QuestionOptions {
   bool exact_pitch = false;
   bool ignore_repeats = false;
   bool from_start = false;
+  corpora::ListOptions list;
 };
 
 struct Question {
@@ -37,7 +39,7 @@ struct Question {
 
 // Each throws InputError if there are too few or too many notes, and UsageError if the options do not suit the input.
 
-/// Audio, a pitch track, onsets, or the most prominent line of a score's first piece.
+/// Audio, a list of numbers, or the most prominent line of a score's first piece.
 [[nodiscard]] Question question_from_file(const std::filesystem::path& path, const QuestionOptions& options = {});
 [[nodiscard]] Question question_from_text(Typed kind, std::string_view text, const QuestionOptions& options = {});
 [[nodiscard]] Question question_from_line(const corpora::Piece& piece, const store::Line& line,

@@ -128,7 +128,8 @@ int main(int count, char** words) {
   const indexer::Repertoire repertoire({}, library);
   std::vector<Case> cases;
   for (int i = 3; i < count; ++i) {
-    const corpora::Piece piece = corpora::read_pieces(corpora::read_file(words[i]), corpora::Format::midi).pieces.at(0);
+    const corpora::Piece piece =
+        corpora::read_pieces(corpora::read_file(words[i]), corpora::format_of_extension(".mid")).pieces.at(0);
     cases.push_back(excerpt(words[i], piece, 0));
     if (piece.notes.size() > 1.4 * most_notes)
       cases.push_back(excerpt(words[i], piece, std::min(2 * most_notes, piece.notes.size() - most_notes)));

@@ -1,5 +1,6 @@
-"""Compares the pitches and onsets that musicblast reads with those of abc2midi (abc), Verovio (kern) or MuseScore 3
-(musicxml), on the collections under $MUSICBLAST_DATA. Run it with PYTHONPATH=scripts.
+"""Compares the pitches and onsets that musicblast reads with those of abc2midi (abc), Verovio (kern, mei, pae) or
+MuseScore 3 (musicxml, mscz), on the collections under $MUSICBLAST_DATA. Run it with PYTHONPATH=scripts. The files of
+MEI, Plaine & Easie and MuseScore are those that the peer itself converts from the collections.
 
 The peers write MIDI, so they play what musicblast keeps as signs. Ornaments, grace notes, tremolos, arpeggios, chord
 symbols and swing are therefore taken out of each file before either side reads it. A tune agrees if every note does.
@@ -24,7 +25,7 @@ from typing import Any
 
 import mido
 from measuring import BINARY
-from peers import musescore, spread, verovio
+from peers import musescore_all, spread, verovio
 from synthetic import answers
 
 Notes = list[tuple[int, float]]  # pitch and onset in quarter notes, sorted
@@ -96,11 +97,11 @@ def repeat_left_open(tune: str) -> bool:
     return False
 
 
-def kern_cases(scratch: Path, limit: int) -> Iterator[Case]:
+def plain_kern(scratch: Path, limit: int, folders: tuple[str, ...] = ("chorales", "dutch-folk")) -> list[Path]:
     """Verovio plays kern straight through, so repeat signs and expansion lists go too. It sounds only the sharps and
     flats that it prints, so each is marked to be printed."""
     plains = []
-    for folder in ("chorales", "dutch-folk"):
+    for folder in folders:
         for file in spread(sorted((DATA / "collections" / folder).glob("*.krn")), limit):
             lines = []
             for line in file.read_text().splitlines():
@@ -114,23 +115,67 @@ def kern_cases(scratch: Path, limit: int) -> Iterator[Case]:
                 lines += [line] if line and not line.endswith("\t") else [line + "."] * bool(line)
             plains.append(scratch / file.name)
             plains[-1].write_text("\n".join(lines) + "\n")
-    return zip((plain.stem for plain in plains), plains, verovio(plains, scratch / "verovio"))
+    return plains
 
 
-def musicxml_cases(scratch: Path, limit: int) -> Iterator[Case]:
+def named(scores: list[Path], midis: list[Path]) -> Iterator[Case]:
+    return zip((score.stem for score in scores), scores, midis)
+
+
+def kern_cases(scratch: Path, limit: int) -> Iterator[Case]:
+    plains = plain_kern(scratch, limit)
+    return named(plains, verovio(plains, scratch / "verovio"))
+
+
+def mei_cases(scratch: Path, limit: int) -> Iterator[Case]:
+    """Chorales and folk songs from kern, and a third as many songs with piano from MusicXML."""
+    sources = plain_kern(scratch, limit) + plain_musicxml(scratch, limit // 3)
+    scores = [score for score in verovio(sources, scratch / "mei", "mei") if score.exists()]
+    return named(scores, verovio(scores, scratch / "verovio"))
+
+
+def pae_cases(scratch: Path, limit: int) -> Iterator[Case]:
+    incipits = verovio(plain_kern(scratch, limit, ("dutch-folk",)), scratch / "pae", "pae")
+    incipits = [incipit for incipit in incipits if incipit.exists()]
+    return named(incipits, verovio(incipits, scratch / "verovio"))
+
+
+def mscz_cases(scratch: Path, limit: int) -> Iterator[Case]:
+    """Dance tunes and chorales, by way of musicblast's MusicXML, and a third as many songs with piano."""
+    sources = plain_musicxml(scratch, limit // 3)
+    for folder in ("tunebooks", "chorales"):
+        for file in spread(sorted((DATA / "collections" / folder).iterdir()), limit):
+            sources.append(scratch / f"{file.stem}.musicxml")
+            subprocess.run([BINARY, "transcribe", file, "-o", sources[-1]], capture_output=True, check=True)
+            sources[-1].write_text(without_ornaments(sources[-1].read_text()))
+    scores = musescore_all(sources, ".mscz")
+    return named(scores, musescore_all(scores, ".mid"))
+
+
+def without_ornaments(musicxml: str) -> str:
     played = r"<(ornaments|harmony)\b.*?</\1>|<(arpeggiate|glissando|slide|fermata)\b[^>]*?(/>|>[^<]*</\2>)"
+    text = re.sub(r"<note\b.*?</note>", lambda note: "" if "<grace" in note[0] else note[0], musicxml, flags=re.S)
+    return re.sub(played, "", text.replace("<cue/>", ""), flags=re.S)
+
+
+def plain_musicxml(scratch: Path, limit: int) -> list[Path]:
+    plains = []
     for file in spread(sorted((DATA / "collections/lieder").glob("*.mxl")), limit):
         with zipfile.ZipFile(file) as archive:
             text = archive.read(max(archive.infolist(), key=lambda entry: entry.file_size)).decode()
-        text = re.sub(r"<note\b.*?</note>", lambda note: "" if "<grace" in note[0] else note[0], text, flags=re.S)
-        plain = scratch / f"{file.stem}.musicxml"
-        plain.write_text(re.sub(played, "", text.replace("<cue/>", ""), flags=re.S))
-        musescore(plain, plain.with_suffix(".mid"))
-        yield plain.stem, plain, plain.with_suffix(".mid")
+        plains.append(scratch / f"{file.stem}.musicxml")
+        plains[-1].write_text(without_ornaments(text))
+    return plains
+
+
+def musicxml_cases(scratch: Path, limit: int) -> Iterator[Case]:
+    plains = plain_musicxml(scratch, limit)
+    return named(plains, musescore_all(plains, ".mid"))
 
 
 def main() -> None:
     kinds = {"abc": abc_cases, "kern": kern_cases, "musicxml": musicxml_cases}
+    kinds |= {"mei": mei_cases, "pae": pae_cases, "mscz": mscz_cases}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("--limit", type=int, default=10**6, help="at most so many from each collection or ABC file")
@@ -147,7 +192,7 @@ def main() -> None:
             pieces = answers(BINARY, "notes", plain)
             ours = from_first_note([(note["pitch"], note["position"]) for piece in pieces for note in piece["notes"]])
             extra, missing = lacking(ours, theirs), lacking(theirs, ours)
-            if arguments.kind == "musicxml":
+            if arguments.kind in ("musicxml", "mscz"):
                 extra = sorted(set(extra) - restruck([note for piece in pieces for note in piece["notes"]]))
             left_open = plain.suffix == ".abc" and repeat_left_open(plain.read_text())
             for group in list(results.values())[: 1 if left_open or plain.suffix != ".abc" else 2]:

@@ -39,7 +39,7 @@ TEST_CASE("MIDI: a damaged file gives every note that is there, and a warning") 
                     header(2) + chunk(end_mark) + "XFIH" + bytes({0, 0, 0, 1, 7}) + chunk(two_notes + end_mark),
                     file(bytes({0, 0xFF, 0x59, 2, -18, 0}) + two_notes),
                     file(bytes({0, 0xF2, 1, 1, 0, 0xF8}) + two_notes), file(bytes({0, 0xB0, 7, 200}) + two_notes));
-  const Reading reading = read_pieces(damaged, Format::midi);
+  const Reading reading = read_pieces(damaged, format_of_extension(".mid"));
   CHECK(rhythm(reading.pieces.at(0)) == "C4@0:1 D4@1:1");
   CHECK_THAT(reading.warnings.at(0), Mentions("byte "));
 }
@@ -64,8 +64,9 @@ TEST_CASE("MIDI: overlapping notes of one pitch keep both onsets, and the track'
 }
 
 TEST_CASE("MIDI: format 2, drums, pedal and bars") {
-  CHECK(read_pieces(header(2, 2) + chunk(two_notes + end_mark) + chunk(two_notes + end_mark), Format::midi)
-            .pieces.size() == 2);
+  CHECK(
+      read_pieces(header(2, 2) + chunk(two_notes + end_mark) + chunk(two_notes + end_mark), format_of_extension(".mid"))
+          .pieces.size() == 2);
   const Piece piece =
       piece_of(file(bytes({0, 0xFF, 0x58, 4, 1, 2, 24, 8, 0, 0xB0, 64, 127, 0, 0x99, 36, 80}) + two_notes));
   CHECK(!piece.parts.at(0).percussion);
@@ -75,12 +76,39 @@ TEST_CASE("MIDI: format 2, drums, pedal and bars") {
 }
 
 TEST_CASE("MIDI: refusals name their cause") {
-  CHECK_THROWS_WITH(read_pieces("hello", Format::midi), Mentions("no MIDI header"));
+  CHECK_THROWS_WITH(read_pieces("hello", format_of_extension(".mid")), Mentions("no MIDI header"));
   CHECK_THROWS_WITH(piece_of(file("")), Mentions("no notes"));
   CHECK_THROWS_WITH(piece_of(header(1, 1, 0) + chunk(two_notes)), Mentions("0 ticks"));
   std::string many = bytes({0, 0x90, 60, 80});
   while (many.size() < 6'000'010) many += "\1<P";
   CHECK_THROWS_WITH(piece_of(file(many)), Mentions("2,000,000"));
+}
+
+TEST_CASE("MIDI: drums follow GS and XG") {
+  const auto drums = [](std::initializer_list<int> setup) {
+    return piece_of(file(bytes(setup) + two_notes)).parts.at(0).percussion;
+  };
+  CHECK(drums({0, 0xF0, 10, 0x41, 0x10, 0x42, 0x12, 0x40, 0x11, 0x15, 1, 0x19, 0xF7}));
+  CHECK(drums({0, 0xF0, 8, 0x43, 0x10, 0x4C, 0x08, 0, 0x07, 2, 0xF7}));
+  CHECK(drums({0, 0xB0, 0, 120, 0, 0xC0, 0}));
+  CHECK(!drums({0, 0xF0, 10, 0x41, 0x10, 0x42, 0x12, 0x40, 0, 0x7F, 0, 0x41, 0xF7, 0, 0xB0, 0, 127, 0, 0xC0, 0}));
+}
+
+TEST_CASE("MIDI: a steady bend counts, from any track, and a scoop does not") {
+  CHECK(pitches(piece_of(header(2) + chunk(bytes({0, 0xE0, 0, 96}) + end_mark) + chunk(two_notes + end_mark))) ==
+        "C#4 Eb4");
+  CHECK(pitches(piece_of(file(bytes({0, 0xE0, 0, 0, 0, 0x90, 60, 80, 20, 0xE0, 0, 64, 76, 0x80, 60, 0})))) == "C4");
+}
+
+TEST_CASE("MIDI: channels that pass a line between them are one part, and a duet is two") {
+  std::string line;
+  std::string duet;
+  for (int i = 0; i < 12; ++i) {
+    line += bytes({0, 0x90 + i % 3, 60 + i, 80, 96, 0x80 + i % 3, 60 + i, 0});
+    duet += bytes({0, 0x90, 60, 80, 0, 0x91, 64, 80, 96, 0x80, 60, 0, 0, 0x81, 64, 0});
+  }
+  CHECK(piece_of(file(line)).parts.size() == 1);
+  CHECK(piece_of(file(duet)).parts.size() == 2);
 }
 
 }  // namespace

@@ -1,6 +1,9 @@
 #include "corpora/abc/reader.hpp"
-#include "corpora/musicxml/archive.hpp"
+#include "corpora/musicxml/writer.hpp"
 #include "corpora/starter.hpp"
+#include "corpora/title.hpp"
+#include "corpora/write.hpp"
+#include "corpora/zip/archive.hpp"
 #include "tests/catch.hpp"
 #include "tests/describe.hpp"
 
@@ -56,6 +59,28 @@ TEST_CASE("ABC: durations, and no invented note") {
   CHECK(duet.parts.size() == 2);
 }
 
+TEST_CASE("ABC: no line of music is lost, and no text is read as notes") {
+  const std::string text =
+      GENERATE("X:1\nK:C\nCD|EF|] D.C. and a bad face\n", "X:1\nK:C\nVerse: CD|\nChorus\nEF|\n-----\nPlayed by Ed\n",
+               "X:1\nK:C\nA: CD|\nB: EF|\n", "Hello,\n> X:1\n> K:C\n> CD|\n> EF|\n>\n> Bye\n",
+               "X:1\n\nK:C\n\nCD|\n\nEF|\n\nA bad face",
+               "<html><p>Dead Bee</p><pre class=\"abc\">X:1<br/>K:C<br/>&quot;Am&quot;CD|EF|</pre><p>A fade</p>",
+               "X:1\nU:w=!trill!\nU:n=\"^fade\"\nK:C\nwnC kD|!a tempo!EF|\n", "X:1\nK:C\n\"Am CD|EF|\n",
+               "X:1\nK:C\nCD (play it twice) |EF| a bit faster\n", "X:1\nK:C\nCD|\nEF|\nREELS\nX:2\nK:C\nG|");
+  INFO(text);
+  CHECK(pitches(piece_of(text)) == "C4 D4 E4 F4");
+}
+
+TEST_CASE("ABC and GUIDO: da capo, dal segno, fine and coda") {
+  CHECK(pitches(abc("C|SD|!fine!E|F!D.S.!|]")) == "C4 D4 E4 F4 D4 E4");
+  CHECK(pitches(abc("C O|D!D.C.alcoda!||O|:E:|")) == "C4 D4 C4 E4 E4");
+  CHECK(pitches(abc("|:C\"^Fine\":|D\"^D.C. al Fine\"|]")) == "C4 C4 D4 C4");
+  CHECK(pitches(abc("V:1\nc!fine!|d!D.C.!|\nV:2\nC|D|")) == "C5 C4 D5 D4 C5 C4");
+  CHECK(
+      pitches(read_pieces("[c \\segno d \\daCoda e \\dalSegno \\coda f]", format_of_extension(".gmn")).pieces.at(0)) ==
+      "C4 D4 E4 D4 F4");
+}
+
 TEST_CASE("ABC: fragments and limits") {
   CHECK(pitches(read_abc_fragment("[K:D] FA d")) == "F#4 A4 D5");
   CHECK_THROWS_WITH(read_abc_fragment("hello world"), Mentions("not ABC"));
@@ -89,6 +114,11 @@ TEST_CASE("kern: parts from the top, and played order") {
   CHECK(pitches(piece_of("**kern\t**kern\n4C\t4c\n*-\t*-\n")) == "C4 C3");
   CHECK(pitches(piece_of("**kern\n*>[A,B,A]\n*>A\n4c\n*>B\n4d\n*-\n")) == "C4 D4 C4");
   CHECK(pitches(piece_of("**kern\n4c\n=:|!\n4d\n*-\n")) == "C4 C4 D4");
+}
+
+TEST_CASE("kern: a later key does not change the first") {
+  const Piece piece = piece_of("**kern\n*k[]\n*C:\n4c\n=\n*a:\n4a\n*-\n");
+  CHECK(piece.keys == std::vector<Key>{{0, 0, false}, {1, 0, true}});
 }
 
 std::string note(char step, int duration, const std::string& more = "") {
@@ -135,6 +165,51 @@ TEST_CASE("MusicXML: repeats, endings and jumps") {
   CHECK(rhythm(piece_of(score(measure(note('C', 1, "<tie type='start'/>")) + measure(note('C', 2))))) == "C4@0:3");
 }
 
+TEST_CASE("MusicXML: one staff transposes, and a tablature that doubles a part is left out") {
+  const std::string back = "<backup><duration>1</duration></backup>";
+  CHECK(pitches(piece_of(
+            score(measure("<attributes><transpose number='2'><chromatic>-12</chromatic></transpose></attributes>" +
+                          note('C', 1) + back + note('E', 1, "<staff>2</staff>"))))) == "E3 C4");
+  const std::string tab = "<attributes><clef><sign>TAB</sign></clef></attributes>";
+  CHECK(piece_of(score(measure(note('C', 1)), measure(tab + note('C', 1)))).parts.size() == 1);
+  CHECK(pitches(piece_of(score(measure(note('C', 1)), measure(tab + note('D', 1))))) == "C4 D4");
+}
+
+TEST_CASE("Titles are decoded in every format") {
+  CHECK(decode_title(R"(Dvo\v{r}\'ak, Gro{\ss}e M\"uhle, &#x160;&eacute;&szlig; \u00e5 R&B; 100\%)") ==
+        "Dvořák, Große Mühle, Šéß å R&B; 100%");
+  CHECK(decode_title("Dsch&uuml;dscha") == "Dschüdscha");
+  CHECK(decode_title(R"(C:\songs\one)") == R"(C:\songs\one)");
+  CHECK(piece_of("X:1\nT:H\xE4\xE4valssi\nK:C\nC").title == "Häävalssi");
+}
+
+TEST_CASE("Drums are written as drums, and a tied note has no staccato") {
+  Piece piece = read_abc_fragment("[K:D] CDEF");
+  piece.parts[0].percussion = true;
+  for (int index = 0; const int drum : {36, 42, 38, 46}) piece.notes[index++].pitch = drum;
+  for (const char* extension : {".musicxml", ".abc", ".gmn"}) {
+    const Piece back = piece_of(write_piece(piece, format_of_extension(extension)));
+    CHECK(back.parts.at(0).percussion);
+    CHECK(pitches(back) == (extension == std::string(".gmn") ? "F4 G5 C5 A5" : pitches(piece)));
+  }
+  CHECK_THAT(write_musicxml(piece), !Mentions("<pitch>"));
+  CHECK_THAT(write_piece(read_abc_fragment("z6 .[CE]2-|[CE]2"), format_of_extension(".abc")), !Mentions(".["));
+}
+
+TEST_CASE("A zip archive gives the pieces of its entries, and names the others") {
+  const std::string inner = pack_mxl(score(measure(note('D', 1))));
+  const std::string zipped = make_zip(std::to_array<ZipEntry>(
+      {{"../air.abc", "X:1\nK:C\nC"}, {"b.mxl", inner}, {"cover.jpg", "x"}, {"bad.mid", "MThd"}}));
+  const Reading reading = read_pieces(zipped, detect_format(zipped, ""));
+  REQUIRE(reading.pieces.size() == 2);
+  CHECK(reading.pieces[0].title == "air");
+  CHECK(pitches(reading.pieces[1]) == "D4");
+  CHECK_THAT(reading.warnings.at(0), Mentions("bad.mid"));
+  CHECK_THAT(reading.warnings.at(1), Mentions("cover.jpg"));
+  const std::string nested = make_zip(std::to_array<ZipEntry>({{"tunes.zip", zipped}}));
+  CHECK_THAT(read_pieces(nested, format_of_extension(".zip")).warnings.at(0), Mentions("nest too deep"));
+}
+
 std::string utf16(std::string_view ascii) {
   std::string wide = "\xFF\xFE";
   for (const char c : ascii) wide += {c, '\0'};
@@ -144,7 +219,7 @@ std::string utf16(std::string_view ascii) {
 TEST_CASE("MusicXML: archives, entities and limits") {
   const std::string plain = score(measure(note('C', 1)));
   CHECK(pitches(piece_of(pack_mxl(utf16(plain)))) == "C4");
-  CHECK(detect_format(plain, "plain.MXL") == Format::musicxml);
+  CHECK(detect_format(plain, "plain.MXL").name == "MusicXML");
   CHECK(piece_of("<!DOCTYPE x [<!ENTITY e 'expanded'>]><score-partwise><movement-title>&e;</movement-title>" +
                  plain.substr(16))
             .title == "&e;");
@@ -158,7 +233,7 @@ TEST_CASE("MusicXML: archives, entities and limits") {
       Mentions("2,000,000"));
 }
 
-Piece guido(const std::string& text) { return read_pieces(text, Format::guido).pieces.at(0); }
+Piece guido(const std::string& text) { return read_pieces(text, format_of_extension(".gmn")).pieces.at(0); }
 
 TEST_CASE("GUIDO: inheritance, chords, tags, ties and sequences") {
   CHECK(rhythm(guido("[c d2/8 e& _ f#1*3/8 h/4. c]")) == "C4@0:1 D5@1:1/2 Eb5@3/2:1/2 F#4@5/2:3/2 B4@4:3/2 C4@11/2:1");
@@ -188,12 +263,12 @@ TEST_CASE("Text comes in any encoding, with any line ends") {
 }
 
 TEST_CASE("Content decides the format, then the extension") {
-  CHECK(detect_format("\x1A\x45\xDF\xA3", "a.mid") == Format::audio);
-  CHECK(detect_format("CDE", "a.ABC") == Format::abc);
-  CHECK(detect_format("%PDF-1.4", "a.pdf") == Format::unknown);
-  CHECK(detect_format("Some words\n1999\n", "a.txt") == Format::unknown);
-  CHECK(detect_format("time,f\n0,220\n0.01,220\n0.02,221\n", "a.csv") == Format::pitch_track);
-  CHECK(detect_format("0 500 750", "a.txt") == Format::onsets);
+  CHECK(detect_format("\x1A\x45\xDF\xA3", "a.mid").name == "audio");
+  CHECK(detect_format("CDE", "a.ABC").name == "ABC");
+  CHECK(detect_format("%PDF-1.4", "a.mid").name == "PDF");
+  CHECK(detect_format("Some words\n1999\n", "a.txt").name == "unknown");
+  CHECK(detect_format("time,f\n0,220\n0.01,220\n0.02,221\n", "a.csv").name == "list of numbers");
+  CHECK(detect_format("0 500 750", "a.txt").name == "list of numbers");
 }
 
 }  // namespace

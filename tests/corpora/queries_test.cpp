@@ -1,4 +1,4 @@
-#include "corpora/tracks.hpp"
+#include "corpora/lists/reader.hpp"
 #include "corpora/typed.hpp"
 #include "tests/catch.hpp"
 #include "tests/describe.hpp"
@@ -7,6 +7,8 @@ namespace musicblast::corpora {
 namespace {
 
 using Times = std::vector<double>;
+
+PitchTrack read_pitch_track(std::string_view text) { return read_list(text, "hum.pv").track; }
 
 TEST_CASE("A pitch track reads the same however it was saved") {
   const std::string text = GENERATE(

@@ -49,8 +49,9 @@ std::multiset<std::string> notes_of(const Piece& piece) {
 TEST_CASE("What is written reads back as the same notes") {
   CHECK(rc::check([] {
     const Piece piece = random_score();
-    for (const Format format : {Format::musicxml, Format::mxl, Format::midi, Format::abc, Format::guido}) {
-      RC_LOG() << format_name(format) << '\n';
+    for (const Format& format : formats()) {
+      if (format.write == nullptr) continue;
+      RC_LOG() << format.name << '\n';
       const Piece back = tests::piece_of(write_piece(piece, format));
       RC_ASSERT(notes_of(back) == notes_of(piece));
       RC_ASSERT(back.title == piece.title);
@@ -80,7 +81,7 @@ TEST_CASE("Symbols fill each bar, and each is as long as it looks") {
 
 /// The music of an ABC fragment, as the writer lays it out.
 std::string laid_out(const std::string& fragment) {
-  const std::string text = write_piece(read_abc_fragment(fragment), Format::abc);
+  const std::string text = write_piece(read_abc_fragment(fragment), format_of_extension(".abc"));
   const std::size_t body = text.find('\n', text.find("\nK:") + 1) + 1;
   return text.substr(body, text.find(" |]") - body);
 }
@@ -100,7 +101,7 @@ TEST_CASE("MusicXML keeps ids, each once") {
   Piece piece = read_abc_fragment("CDE");
   piece.notes[0].id = piece.notes[1].id = "hit";
   piece.notes[2].id = "\"><x";
-  const Piece back = tests::piece_of(write_piece(piece, Format::musicxml));
+  const Piece back = tests::piece_of(write_piece(piece, format_of_extension(".musicxml")));
   CHECK(std::vector{back.notes[0].id, back.notes[1].id, back.notes[2].id} ==
         std::vector<std::string>{"hit", "hit-2", ""});
 }
@@ -108,7 +109,7 @@ TEST_CASE("MusicXML keeps ids, each once") {
 TEST_CASE("MusicXML has the space after an ornament that MuseScore 3 needs") {
   Piece piece = read_abc_fragment("CDE");
   piece.notes[0].ornament = Ornament::mordent;
-  CHECK_THAT(write_piece(piece, Format::musicxml), Mentions("<mordent/> </ornaments>"));
+  CHECK_THAT(write_piece(piece, format_of_extension(".musicxml")), Mentions("<mordent/> </ornaments>"));
 }
 
 TEST_CASE("A file is replaced whole, through a link, and leaves no draft") {

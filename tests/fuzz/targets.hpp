@@ -2,14 +2,13 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <map>
 #include <string>
 
 #include "corpora/abc/reader.hpp"
+#include "corpora/lists/reader.hpp"
 #include "corpora/patterns/text.hpp"
-#include "corpora/tracks.hpp"
+#include "corpora/text.hpp"
 #include "corpora/typed.hpp"
 #include "corpora/write.hpp"
 #include "query/align/pml.hpp"
@@ -25,26 +24,32 @@ inline bool is_sound(const corpora::Piece& piece) {
 }
 
 /// Small scores go through a writer as well.
-inline bool reads_soundly(std::string_view bytes, corpora::Format format) {
-  using corpora::Format;
+inline bool reads_soundly(std::string_view bytes, const corpora::Format& format) {
   static_cast<void>(corpora::detect_format(bytes, ""));
   const corpora::Reading reading = read_pieces(bytes, format);
   if (!std::ranges::all_of(reading.pieces, is_sound)) return false;
   const corpora::Piece& piece = reading.pieces.front();
   const auto brief = [](const corpora::Bar& bar) { return bar.length < 64 && bar.metre.bar_length() < 64; };
   if (piece.notes.size() > 200 || piece.bars.size() > 50 || !std::ranges::all_of(piece.bars, brief)) return true;
-  return !write_piece(piece, std::array{Format::musicxml, Format::midi, Format::abc, Format::guido}[bytes.size() % 4])
-              .empty();
+  const corpora::Format& target = corpora::formats()[bytes.size() % corpora::formats().size()];
+  return target.write == nullptr || !write_piece(piece, target).empty();
 }
 
+inline bool reads_as_list(std::string_view bytes, const char* name) {
+  const corpora::NumberList list = corpora::read_list(bytes, name);
+  return list.track.hop_s > 0 && std::ranges::is_sorted(list.onsets_s) &&
+         (list.notes.empty() || is_sound({.parts = {{}}, .notes = list.notes}));
+}
+
+/// A format of the table is the target named as its usual extension, or as itself in lower case.
 inline bool keeps_promises(std::string_view target, std::string_view bytes) {
-  using corpora::Format;
-  static const std::map<std::string_view, Format> formats{{"midi", Format::midi}, {"abc", Format::abc},
-                                                          {"kern", Format::kern}, {"musicxml", Format::musicxml},
-                                                          {"mxl", Format::mxl},   {"guido", Format::guido}};
   try {
-    if (formats.contains(target)) return reads_soundly(bytes, formats.at(target));
-    if (target == "pitches") return corpora::read_pitch_track(bytes).hop_s > 0;
+    for (const corpora::Format& format : corpora::formats()) {
+      const bool named = corpora::replaced(corpora::lowercase(format.name), " ", "-") == target ||
+                         corpora::replaced(format.extension(), ".", "") == target;
+      if (named && format.read != nullptr) return reads_soundly(bytes, format);
+    }
+    if (target == "pitches") return reads_as_list(bytes, "list.csv") && reads_as_list(bytes, "list.pv");
     if (target == "onsets") return std::ranges::is_sorted(corpora::read_onsets(bytes));
     if (target == "notes") return is_sound(corpora::read_typed_notes(bytes).piece);
     if (target == "fragment") return is_sound(corpora::read_abc_fragment(bytes));

@@ -17,7 +17,7 @@ namespace {
 using corpora::Piece;
 
 Piece from_abc(const std::string& body) {
-  return corpora::read_pieces("X:1\nM:4/4\nL:1/4\nK:C\n" + body, corpora::Format::abc).pieces.at(0);
+  return corpora::read_pieces("X:1\nM:4/4\nL:1/4\nK:C\n" + body, corpora::format_of_extension(".abc")).pieces.at(0);
 }
 
 /// As a keyboard would have recorded it.

@@ -141,7 +141,7 @@ TEST_CASE("A click carries any rubato, and is left out") {
 
 TEST_CASE("A MIDI file that follows its grid keeps it") {
   const Piece score = read_abc_fragment(waltz);
-  Piece sequence = tests::piece_of(write_piece(score, corpora::Format::midi));
+  Piece sequence = tests::piece_of(write_piece(score, corpora::format_of_extension(".mid")));
   const int sloppy = GENERATE(0, 1);
   for (int i = 0; Note & note : sequence.notes) note.position += Quarters(sloppy * (i++ * 7 % 9 - 2), 100);
   CHECK(!is_free_playing(sequence));
@@ -254,7 +254,7 @@ TEST_CASE("Any notes at all give a score that can be written") {
     sort_notes(piece);
     const Transcription result = transcribe(piece);
     CHECK(result.piece.notes.size() + result.absorbed.size() == piece.notes.size());
-    CHECK(tests::piece_of(write_piece(result.piece, corpora::Format::musicxml)).notes.size() ==
+    CHECK(tests::piece_of(write_piece(result.piece, corpora::format_of_extension(".musicxml"))).notes.size() ==
           result.piece.notes.size());
   }
 }

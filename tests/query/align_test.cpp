@@ -23,7 +23,7 @@ Piece random_score(unsigned seed, const std::string& ornament = "") {
   }
   const std::string abc =
       "X:1\nM:4/4\nL:1/8\nQ:1/4=120\nK:C\nV:1\n" + upper + ornament + "c8|\nV:2\n" + lower + "C,8|\n";
-  return corpora::read_pieces(abc, corpora::Format::abc).pieces.at(0);
+  return corpora::read_pieces(abc, corpora::format_of_extension(".abc")).pieces.at(0);
 }
 
 /// Plays stretches of a score, given in its seconds. A played note's id is the index of its written one.
@@ -114,6 +114,8 @@ TEST_CASE("tunings go by spelling, with A at 440 Hz") {
   const Tuning just = Tuning::from_scala(
       "! just.scl\r\n\r\n 7 notes\r\n!\r\n9/8\r\n5 / 4 third\r\n4/3\r\n701.955\r\n5/3\r\n15/8\r\n2\r\n");
   CHECK(just.target({.pitch = 64, .step = 'E'}) == Approx(69 - 12 * std::log2(4.0 / 3)));
+  CHECK(Tuning::from_scala("name\n2\n701.955cents\n2/1octave\n").target({.pitch = 67}) ==
+        Tuning::from_scala("name\n2\n701.955\n2/1\n").target({.pitch = 67}));
   CHECK_THROWS_WITH(Tuning::from_scala("name\n2\n3/0\n2/1\n"), Mentions("line 3"));
   CHECK_THROWS_WITH(Tuning::from_scala("name\n3\n3/2\n2/1\n"), Mentions("promises 3"));
 }

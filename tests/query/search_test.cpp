@@ -71,7 +71,8 @@ blast::Settings tight(blast::Plan plan) { return {{"tight", 0, 60'000, 60, 40, 1
 }  // namespace
 
 TEST_CASE("a stored piece reads back") {
-  for (corpora::Piece& piece : corpora::read_pieces(corpora::starter_tunes(), corpora::Format::abc).pieces) {
+  for (corpora::Piece& piece :
+       corpora::read_pieces(corpora::starter_tunes(), corpora::format_of_extension(".abc")).pieces) {
     store::Record record = indexer::prepare(std::move(piece));
     record.piece.title.clear();
     record.piece.composer.clear();
