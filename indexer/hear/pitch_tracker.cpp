@@ -9,7 +9,7 @@
 namespace musicblast::indexer {
 namespace {
 
-constexpr std::size_t hop = 160;
+constexpr std::size_t tracker_hop = 160;
 constexpr std::size_t window = 896;
 constexpr std::size_t fft_size = 1280;
 constexpr float bin_hz = float{hearing_rate_hz} / fft_size;
@@ -75,23 +75,23 @@ PitchTracker::PitchTracker() : band_(bins), samples_(window / 2), room_(bins) {
 
 void PitchTracker::push(std::span<const float> samples) {
   samples_.insert(samples_.end(), samples.begin(), samples.end());
-  if (samples_.size() >= window + 2 * chunk_frames * hop) transform();
+  if (samples_.size() >= window + 2 * chunk_frames * tracker_hop) transform();
 }
 
 void PitchTracker::transform() {
   while (samples_.size() >= window) {
     const std::size_t known = spectra_.size() / bins;
-    const std::size_t count = std::min((samples_.size() - window) / hop + 1, 2 * room_frames - known);
+    const std::size_t count = std::min((samples_.size() - window) / tracker_hop + 1, 2 * room_frames - known);
     spectra_.resize((known + count) * bins);
     blast::parallel_chunks(count, chunk_frames, [&](std::size_t begin, std::size_t end) {
       Spectrum spectrum(window, fft_size);
       for (std::size_t frame = begin; frame < end; ++frame) {
         const std::span<float> magnitudes(&spectra_[(known + frame) * bins], bins);
-        spectrum.magnitudes(&samples_[frame * hop], magnitudes);
+        spectrum.magnitudes(&samples_[frame * tracker_hop], magnitudes);
         for (std::size_t bin = 0; bin < bins; ++bin) magnitudes[bin] *= band_[bin];
       }
     });
-    samples_.erase(samples_.begin(), samples_.begin() + static_cast<std::ptrdiff_t>(count * hop));
+    samples_.erase(samples_.begin(), samples_.begin() + static_cast<std::ptrdiff_t>(count * tracker_hop));
     // Half stays behind, so that the end of a recording is never judged on a few frames.
     if (known + count == 2 * room_frames) analyse(room_frames);
   }
@@ -234,7 +234,7 @@ TrackedVoice PitchTracker::finish() {
   samples_.resize(samples_.size() + window / 2 - 1);
   transform();
   analyse(spectra_.size() / bins);
-  TrackedVoice voice{.track = {.hop_s = double{hop} / hearing_rate_hz}};
+  TrackedVoice voice{.track = {.hop_s = double{tracker_hop} / hearing_rate_hz}};
   favour_register(best_path());
   const std::vector<Candidate> path = best_path();
   double weights = 0;

@@ -22,7 +22,7 @@ constexpr std::size_t shortest_frames = 3;
 constexpr float sure_odds = 2.0F;  ///< such a note may pass an estimated polyphony, or no thick chord would survive
 constexpr double solo_share = 0.6;
 constexpr float overtone_db = 6;
-constexpr double quiet_db = 26.0;  ///< between the two clusters of levels, past which the lower is noise
+constexpr double noise_gap_db = 26.0;  ///< between the two clusters of levels, past which the lower is noise
 
 struct RollNote {
   std::size_t column = 0;
@@ -124,11 +124,11 @@ void drop_quiet_notes(std::vector<RollNote>& notes) {
                          notes.data() + std::min(notes.size(), i + neighbours + 1));
     levels[i] = notes[i].level_db - std::ranges::max(near, {}, &RollNote::level_db).level_db;
   }
-  double border = -quiet_db;
+  double border = -noise_gap_db;
   for (int round = 0; round < 8; ++round) {
     std::array<double, 2> sums{}, counts{};
     for (const double level : levels) sums[level > border ? 1 : 0] += level, ++counts[level > border ? 1 : 0];
-    if (counts[0] == 0 || sums[1] / counts[1] - sums[0] / counts[0] < quiet_db) return;
+    if (counts[0] == 0 || sums[1] / counts[1] - sums[0] / counts[0] < noise_gap_db) return;
     border = (sums[0] / counts[0] + sums[1] / counts[1]) / 2;
   }
   std::erase_if(notes, [&, i = std::size_t{0}](const RollNote&) mutable { return levels[i++] < border; });
