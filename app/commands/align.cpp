@@ -28,7 +28,7 @@ std::string extension_of(const std::string& path) {
   return corpora::lowercase(std::filesystem::path(path).extension().string());
 }
 
-std::vector<std::string> outputs_of(const Call& call) {
+std::vector<std::string> alignment_outputs(const Call& call) {
   return call.has("output") ? call.texts("output") : std::vector<std::string>();
 }
 
@@ -101,8 +101,8 @@ void save(const Takes& takes, const std::string& path) {
   corpora::write_file(path, query::match_file(takes.alignments[0]));
 }
 
-int run(const Call& call) {
-  for (const std::string& path : outputs_of(call)) {
+int run_align(const Call& call) {
+  for (const std::string& path : alignment_outputs(call)) {
     const std::string extension = extension_of(path);
     if (extension != ".svg" && extension != ".pml" && extension != ".match")
       throw UsageError("the name after -o must end in .svg, .pml or .match");
@@ -110,7 +110,7 @@ int run(const Call& call) {
   Takes takes;
   const int status = align_files(call, takes);
   if (takes.alignments.empty()) return status;
-  for (const std::string& path : outputs_of(call)) save(takes, path);
+  for (const std::string& path : alignment_outputs(call)) save(takes, path);
   print(takes, call.format());
   return status;
 }
@@ -156,7 +156,7 @@ Command align_command() {
           .examples = {"musicblast align sonata.musicxml monday.mid friday.mid -o takes.svg",
                        "musicblast align song.musicxml take.wav --tuning 19 --format tsv",
                        "musicblast align --db scores.db lesson.mid -o lesson.pml"},
-          .run = run};
+          .run = run_align};
 }
 
 }  // namespace musicblast::app

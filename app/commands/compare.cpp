@@ -19,7 +19,7 @@ corpora::Piece first_piece(const std::string& path) {
   }
 }
 
-int run(const Call& call) {
+int run_compare(const Call& call) {
   if (call.operands.size() != 2) throw UsageError("name the true score, then the transcription");
   const corpora::Piece truth = first_piece(call.operands[0]);
   const query::Mv2h result = query::compare(truth, first_piece(call.operands[1]));
@@ -62,7 +62,7 @@ Command compare_command() {
               "McLeod's measure has five parts, each from 0 to 1, and charges each mistake once. Where the two files' "
               "times differ, their chords are aligned first.",
           .examples = {"musicblast compare score.musicxml take.musicxml"},
-          .run = run};
+          .run = run_compare};
 }
 
 }  // namespace musicblast::app

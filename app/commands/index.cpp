@@ -65,7 +65,7 @@ void print(const Tally& tally, const store::Totals& totals, OutputFormat format)
   fmt::print(" The database holds {}.\n", counted(totals.pieces, "piece"));
 }
 
-int run(const Call& call) {
+int run_index(const Call& call) {
   if (call.operands.empty()) throw UsageError("name at least one file or folder");
   indexer::IndexOptions options{.force = call.has("force"), .stop_wanted = stop_wanted};
   if (call.has("polyphony")) options.load.polyphony = static_cast<int>(call.integer("polyphony", 1, 16));
@@ -110,7 +110,7 @@ Command index_command() {
            {"strict", "", "Exit with 1 if any file could not be read"},
            {"quiet,q", "", "Do not show warnings about files that could be read"}},
           {"musicblast index --db tunes.db ~/tunes", "musicblast index --db tunes.db reels.abc song.mid"},
-          run};
+          run_index};
 }
 
 }  // namespace musicblast::app

@@ -27,7 +27,7 @@ void print_text(const std::string& path, const corpora::Piece& piece) {
   table.print(OutputFormat::text);
 }
 
-int run(const Call& call) {
+int run_notes(const Call& call) {
   const std::optional<indexer::VoiceOptions> voices = voice_options(call);
   Table rows({"source", "title", "onset_s", "duration_s", "pitch", "cents", "velocity", "voice", "part"});
   return for_each_piece(call, [&](const std::string& path, corpora::Piece& piece) {
@@ -55,7 +55,7 @@ Command notes_command() {
           "repeats unfolded and ties joined. Times are in seconds.",
       .options = with_list_options({voices_option(), max_voices_option(), polyphony_option()}),
       .examples = {"musicblast notes hum.wav", "musicblast notes fugue.mid --voices melodic --format tsv"},
-      .run = run};
+      .run = run_notes};
 }
 
 }  // namespace musicblast::app

@@ -191,7 +191,7 @@ void remove(const Call& call) {
   report(call, fmt::format("Removed the {}.", library_label(call)), {{"removed", call.text("library")}});
 }
 
-int run(const Call& call) {
+int run_patterns(const Call& call) {
   static const std::map<std::string, void (*)(const Call&)> actions{
       {"learn", learn},
       {"list", list},
@@ -239,7 +239,7 @@ Command patterns_command() {
                   {"replace", "", "import: drop what the library held before"}},
       .examples = {"musicblast patterns learn --db tunes.db", "musicblast patterns list --db tunes.db --status pending",
                    "musicblast patterns export --db tunes.db -o tunes.patterns"},
-      .run = run};
+      .run = run_patterns};
 }
 
 }  // namespace musicblast::app

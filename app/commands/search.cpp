@@ -13,7 +13,7 @@
 namespace musicblast::app {
 namespace {
 
-int run(const Call& call) {
+int run_search(const Call& call) {
   const std::vector<TypedQuery> typed = typed_queries(call);
   if (typed.empty() && call.operands.empty())
     throw UsageError("name a query file, or give --notes, --abc, --parsons or --taps");
@@ -136,7 +136,7 @@ Command search_command() {
       {"musicblast search --db tunes.db hum.wav", "musicblast search --db tunes.db --notes 'E D C D E E E D D D'",
        "musicblast search --db tunes.db --from-start --taps '3 1 4 4 4 8 3 1 4 4 4 8'",
        "musicblast search --db tunes.db --iterations 3 --top 50 tune.abc"},
-      run};
+      run_search};
 }
 
 }  // namespace musicblast::app

@@ -18,7 +18,7 @@ void print_passages(const corpora::Piece& piece, const std::vector<query::Passag
   table.print(OutputFormat::text);
 }
 
-int run(const Call& call) {
+int run_segment(const Call& call) {
   Table rows({"source", "title", "kind", "label", "start_s", "end_s", "notes"});
   return for_each_piece(call, [&](const std::string& path, const corpora::Piece& piece) {
     const std::vector<query::Passage> phrases = query::phrases_of(piece);
@@ -52,7 +52,7 @@ Command segment_command() {
               "gaps, leaps, metre and repetition. Sections come from long repeats and lasting changes of texture.",
           .options = with_list_options({polyphony_option()}),
           .examples = {"musicblast segment minuet.musicxml"},
-          .run = run};
+          .run = run_segment};
 }
 
 }  // namespace musicblast::app

@@ -49,7 +49,7 @@ std::filesystem::path starter_database(const std::filesystem::path& folder) {
   return database.path();
 }
 
-int run(const Call& call) {
+int run_serve(const Call& call) {
   if (!call.operands.empty()) throw UsageError("name the database with --db");
   const server::HttpOptions options = http_options(call);
 #ifdef M_ARENA_MAX
@@ -93,7 +93,7 @@ Command serve_command() {
        {"allow-host", "NAME", "Answer to this host name, as behind a proxy", "", true},
        {"queue", "N", "So many requests may wait; more get 503", "32"}},
       {"musicblast serve", "musicblast serve --db archive.db --host 0.0.0.0 --read-only"},
-      run};
+      run_serve};
 }
 
 }  // namespace musicblast::app

@@ -22,7 +22,7 @@ Json piece_json(const store::PieceSummary& piece) {
   return {{"source", piece.source}, {"number", piece.number}, {"title", piece.title}};
 }
 
-void print_json(const Shared& shared, std::size_t most) {
+void print_shared_json(const Shared& shared, std::size_t most) {
   for (const auto& [kind, groups] : {std::pair("duplicates", &shared.duplicates), {"family", &shared.families}}) {
     for (const auto& group : std::span(*groups).first(std::min(most, groups->size()))) {
       Json line = {{"kind", kind}};
@@ -47,7 +47,7 @@ void print_json(const Shared& shared, std::size_t most) {
   }
 }
 
-void print_tsv(const Shared& shared, std::size_t most) {
+void print_shared_tsv(const Shared& shared, std::size_t most) {
   Table table({"relation", "evalue", "source", "number", "title", "start_s", "end_s", "other_source", "other_number",
                "other_title", "other_start_s", "other_end_s"});
   for (const SharedPassage& pair : std::span(shared.pairs).first(std::min(most, shared.pairs.size()))) {
@@ -78,7 +78,7 @@ void print_groups(const Shared& shared, std::string_view heading, const Groups& 
   }
 }
 
-void print_text(const Shared& shared, std::size_t most) {
+void print_shared_text(const Shared& shared, std::size_t most) {
   fmt::print("Of {}, {} share something with another.\n", counted(shared.searched, "piece"), shared.pieces.size());
   if (shared.pieces.empty()) return;
   print_groups(shared, "Near-duplicates", shared.duplicates, most);
@@ -109,7 +109,7 @@ int run_on_collection(const Call& call) {
   const bool text = call.format() == OutputFormat::text;
   const std::size_t most = call.has("top") ? call.integer("top", 1, 1'000'000'000) : text ? 10 : SIZE_MAX;
   const Shared shared = query::find_shared(call.text("db"));
-  (text ? print_text : call.format() == OutputFormat::json ? print_json : print_tsv)(shared, most);
+  (text ? print_shared_text : call.format() == OutputFormat::json ? print_shared_json : print_shared_tsv)(shared, most);
   return 0;
 }
 

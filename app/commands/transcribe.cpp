@@ -91,7 +91,7 @@ void add_rows(const std::string& path, const corpora::Piece& piece, Table& rows)
   }
 }
 
-int run(const Call& call) {
+int run_transcribe(const Call& call) {
   indexer::TranscribeOptions options = transcribe_options(call);
   const std::vector<std::string> outputs = outputs_of(call);
   if (call.has("click")) {
@@ -147,7 +147,7 @@ Command transcribe_command() {
           .examples = {"musicblast transcribe take.mid -o take.musicxml",
                        "musicblast transcribe hum.wav --time 3/4 --upbeat 1/4 -o hum.abc",
                        "musicblast transcribe reel.mid --db tunes.db --explain"},
-          .run = run};
+          .run = run_transcribe};
 }
 
 }  // namespace musicblast::app

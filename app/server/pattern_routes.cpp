@@ -54,7 +54,7 @@ Reply libraries(Request& request) {
   return json_reply({{"libraries", list}});
 }
 
-Reply list(Request& request) {
+Reply list_patterns(Request& request) {
   const Call& call = request.call;
   const auto fits = [&](std::string_view option, std::string_view value) {
     return !call.has(option) || call.text(option) == value;
@@ -109,7 +109,7 @@ std::vector<Route> pattern_routes() {
                    {{"offset", "N", "Skip so many", "0"}, {"limit", "N", "At most so many", "24"}});
   return {
       {"GET", "/libraries", "The database's pattern libraries", {}, {}, "Libraries", libraries},
-      {"GET", "/patterns", "List patterns, each with its first four bars", listing, {}, "Patterns", list},
+      {"GET", "/patterns", "List patterns, each with its first four bars", listing, {}, "Patterns", list_patterns},
       {"GET",
        "/patterns/export",
        "A library as a file",
