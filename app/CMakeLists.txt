@@ -11,7 +11,12 @@ musicblast_optimise(-O1 musicblast) # the libraries do the work
 musicblast_share_headers(musicblast <fmt/format.h> <nlohmann/json.hpp>)
 
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
-target_link_libraries(musicblast PRIVATE PkgConfig::httplib)
+# OpenSSL is loaded by httplib anyway. The QR codes are linked in where they can be, so that they add nothing to load.
+find_package(OpenSSL 3 REQUIRED)
+find_path(MUSICBLAST_QR_HEADERS qrcodegen.h PATH_SUFFIXES qrcodegen REQUIRED)
+find_library(MUSICBLAST_QR_LIBRARY NAMES libqrcodegen.a qrcodegen REQUIRED)
+target_include_directories(musicblast SYSTEM PRIVATE ${MUSICBLAST_QR_HEADERS})
+target_link_libraries(musicblast PRIVATE PkgConfig::httplib OpenSSL::Crypto ${MUSICBLAST_QR_LIBRARY})
 musicblast_embed(musicblast ${CMAKE_CURRENT_SOURCE_DIR}/server/schemas.json)
 include(web/Page.cmake)
 musicblast_embed_page(musicblast)

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "app/console.hpp"
+#include "corpora/bars.hpp"
 #include "corpora/printable.hpp"
 #include "indexer/voices/texture.hpp"
 
@@ -71,10 +72,8 @@ std::string heading(std::string_view path, const corpora::Piece& piece) {
 }
 
 std::string bar_range(const corpora::Piece& piece, double first_s, double last_s) {
-  if (piece.bars.empty()) return "";
-  const int first = corpora::bar_at(piece, first_s)->number;
-  const int last = corpora::bar_at(piece, last_s)->number;
-  return first == last ? fmt::format("bar {}", first) : fmt::format("bars {}-{}", first, last);
+  const std::optional<corpora::BarRange> bars = corpora::bars_between(piece, first_s, last_s);
+  return bars ? bars->text() : "";
 }
 
 }  // namespace musicblast::app

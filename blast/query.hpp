@@ -33,6 +33,7 @@ struct Query {
   bool timed = true;            ///< false if the times mean nothing
   bool contour = false;         ///< only up, down or same counts
   bool exact_pitch = false;     ///< no transposition
+  bool any_octave = false;      ///< the notes had no octaves, so each leap may also go the other way
   bool ignore_repeats = false;  ///< the events hold no repeated pitch, and those of melodies are merged
   bool from_start = false;
 

@@ -45,6 +45,8 @@ std::optional<char> syllable(std::string_view word) {
 
 class NoteReader {
  public:
+  explicit NoteReader(bool degrees) : degrees_(degrees) {}
+
   TypedNotes read(std::string_view text) {
     const std::vector<std::string_view> words = split(text, " \t\n,;|");
     // In "gabc" the b is a note, and in "g ab c" a flat.
@@ -66,12 +68,14 @@ class NoteReader {
   }
 
  private:
-  [[noreturn]] void fail() const { refuse(word_, "type notes such as C, F#4, Bb3/8, 60 or ?"); }
+  [[noreturn]] void fail() const {
+    refuse(word_, degrees_ ? "type scale degrees such as 1, 5, b3 or #4" : "type notes such as C, F#4, Bb3/8, 60 or ?");
+  }
 
   void read_one(Cursor& in) {
     Note note{.position = now_, .pitch = last_pitch_, .voice = 1};
     const bool wildcard = in.accept('?');
-    const bool rest = !wildcard && contains("rRzZ_", in.peek()) && to_lower(in.peek(1)) != 'e';
+    const bool rest = !wildcard && contains(degrees_ ? "r0" : "rRzZ_", in.peek()) && to_lower(in.peek(1)) != 'e';
     if (rest) {
       in.skip();
     } else if (!wildcard) {
@@ -88,14 +92,14 @@ class NoteReader {
   }
 
   void read_pitch(Cursor& in, Note& note) {
-    if (is_digit(in.peek())) {
+    if (is_digit(in.peek()) && !degrees_) {
       note.pitch = in.take_integer(0);
       typed_.has_octaves = true;
     } else {
-      const Spelling spelling = read_name(in);
+      const Spelling spelling = degrees_ ? read_degree(in) : read_name(in);
       note.step = spelling.step;
       note.alter = static_cast<std::int8_t>(spelling.alter);
-      if (is_digit(in.peek())) {
+      if (is_digit(in.peek()) && !degrees_) {
         note.pitch = pitch_of(spelling.step, spelling.alter, in.take_integer(0));
         typed_.has_octaves = true;
       } else {
@@ -104,6 +108,14 @@ class NoteReader {
       }
     }
     if (note.pitch > 127) refuse(word_, "the highest note is G9, or 127");
+  }
+
+  Spelling read_degree(Cursor& in) const {
+    const int alter = in.accept('#') || in.accept("♯") ? 1 : in.accept('b') || in.accept("♭") ? -1 : 0;
+    const int degree = in.take() - '1';
+    if (degree < 0 || degree > 8) fail();
+    in.take_while([](char c) { return c == '\''; });  // a leap may go either way, so the octave says nothing
+    return {"CDEFGAB"[degree % 7], alter};
   }
 
   Spelling read_name(Cursor& in) const {
@@ -149,6 +161,7 @@ class NoteReader {
     typed_.has_durations = true;
   }
 
+  bool degrees_;
   TypedNotes typed_;
   std::string_view word_;
   Quarters now_;
@@ -213,12 +226,15 @@ std::vector<double> taps_of_words(std::string_view text) {
 
 }  // namespace
 
-TypedNotes read_typed_notes(std::string_view text) { return NoteReader().read(trimmed(decode_text(text))); }
+TypedNotes read_typed_notes(std::string_view text) { return NoteReader(false).read(trimmed(decode_text(text))); }
+
+TypedNotes read_degrees(std::string_view text) { return NoteReader(true).read(trimmed(decode_text(text))); }
 
 std::vector<int> read_parsons(std::string_view text) {
   std::vector<int> steps;
   for (const std::string_view word : split(text, " \t\r\n,*-")) {
-    for (const char c : lowercase(word)) {
+    const std::string letters = lowercase(word);
+    for (const char c : is_among(letters, "up down same repeat") ? letters.substr(0, 1) : letters) {
       if (!contains("udrs", c)) refuse(word, "Parsons code has U (up), D (down) and R (repeat), as in *RUURDDD");
       steps.push_back((c == 'u') - (c == 'd'));
     }

@@ -20,7 +20,12 @@ struct TypedNotes {
 /// in quarters, or ":w", ":h", ":q", ":e", ":s".
 [[nodiscard]] TypedNotes read_typed_notes(std::string_view text);
 
-/// Parsons code such as "*RUURDDDD": for each step, 1 for up (U), -1 for down (D), 0 for a repeat (R or S).
+/// Degrees of C major, from 1 to 9: "1 1 5 5 6 6 5", "1155665" or "1 2 b3 #4". Each is the nearest of its name to the
+/// one before. 0 is a rest, and "?" and durations are as for notes.
+[[nodiscard]] TypedNotes read_degrees(std::string_view text);
+
+/// Parsons code such as "*RUURDDDD": for each step, 1 for up (U), -1 for down (D), 0 for a repeat (R or S). The words
+/// "up", "down" and "same" do too.
 [[nodiscard]] std::vector<int> read_parsons(std::string_view text);
 
 /// Onsets in seconds, from rising times ("0 500 750 1000"), lengths ("2 1 1 2"), a grid ("x.x.xx") or words

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "corpora/error.hpp"
+#include "corpora/page.hpp"
 #include "indexer/transcribe/transcribe.hpp"
 
 namespace musicblast::query {
@@ -40,10 +41,24 @@ void keep_bars(Piece& piece, double from_s, double to_s) {
   piece.dynamics = marks_within(piece.dynamics, start, end);
 }
 
+/// The chord symbols, and what is attached to the staff of the line's first note.
+void keep_markings(Piece& piece, const corpora::Note& first) {
+  using Kind = corpora::Marking::Kind;
+  std::erase_if(piece.markings, [&](const corpora::Marking& marking) {
+    const bool own = marking.part == first.part && marking.staff == first.staff;
+    return marking.kind != Kind::chord && (!own || marking.kind == Kind::words);
+  });
+  for (corpora::Marking& marking : piece.markings) {
+    marking.part = marking.voice = 0;
+    marking.staff = 1;
+  }
+}
+
 void keep_line(Piece& piece, const store::Line& line) {
   std::vector<corpora::Note> notes;
   notes.reserve(line.notes.size());
   for (const std::uint32_t index : line.notes) notes.push_back(piece.notes[index]);
+  keep_markings(piece, notes.at(0));
   piece.parts = {{"", 0, line.drums}};
   for (std::size_t k = 0; k < notes.size(); ++k) {
     corpora::Note& note = notes[k];
@@ -79,6 +94,15 @@ Piece excerpt(const store::Record& record, const ExcerptOptions& options) {
   }
   if (piece.notes.empty()) throw UsageError("the piece has no notes there");
   if (options.line) piece.tempi.clear();
+  return options.as_written ? corpora::on_the_page(piece) : piece;
+}
+
+Piece incipit(const store::Record& record) {
+  constexpr std::size_t incipit_notes = 13;  // and the rest of the last one's bar
+  const std::vector<std::uint32_t>& line = record.lines.at(0).notes;
+  const corpora::Note& last = record.piece.notes[line.at(std::min(line.size(), incipit_notes) - 1)];
+  Piece piece = excerpt(record, {0, record.piece.notes[line[0]].onset_s + 0.005, last.onset_s + 0.02});
+  std::erase_if(piece.markings, [](const auto& marking) { return marking.kind != corpora::Marking::Kind::clef; });
   return piece;
 }
 

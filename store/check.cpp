@@ -27,12 +27,19 @@ bool lines_agree(Connection& sql, PieceId id, blast::AddressRange range, const R
   return !rows.next();
 }
 
+/// A piece that came from format 1 has no key on its card until its file is read again.
+bool card_agrees(Database& database, PieceId id, const corpora::Piece& piece) {
+  const Card held = database.summary(id).value().card;
+  return held == card_of(piece) || (piece.fields.empty() && held == Card{piece.title});
+}
+
 void check_pieces(Database& database, Findings& findings) {
   Connection& sql = database.connection();
   Totals counted;
   blast::Sample sample;
   std::set<std::string> damaged;
   std::size_t disagreeing = 0;
+  std::size_t miscatalogued = 0;
   for (Rows rows =
            sql.query("SELECT pieces.id, first_address, end_address, path FROM pieces JOIN files ON file = files.id");
        rows.next();) {
@@ -44,6 +51,7 @@ void check_pieces(Database& database, Findings& findings) {
       continue;
     }
     disagreeing += lines_agree(sql, rows.integer(0), {rows.integer(1), rows.integer(2)}, record) ? 0 : 1;
+    miscatalogued += card_agrees(database, rows.integer(0), record.piece) ? 0 : 1;
     counted.pieces += 1;
     counted.notes += std::ssize(record.piece.notes);
     counted.lines += std::ssize(record.lines);
@@ -56,6 +64,8 @@ void check_pieces(Database& database, Findings& findings) {
   findings.damaged_sources.assign(damaged.begin(), damaged.end());
   if (disagreeing > 0)
     findings.derived.push_back(fmt::format("the lines of {} of the pieces are wrong or missing", disagreeing));
+  if (miscatalogued > 0)
+    findings.derived.push_back(fmt::format("the cards of {} of the pieces are wrong or missing", miscatalogued));
   if (!damaged.empty()) return;
 
   const Totals stated = database.totals();
@@ -103,13 +113,14 @@ void check_postings(Connection& sql, Findings& findings) {
 /// FTS5's own check is a write. This makes the words anew in a temporary table, and compares the two.
 void check_words(Connection& sql, Findings& findings) {
   sql.script(R"(
-      CREATE VIRTUAL TABLE temp.fresh USING fts5 (title, composer, content = '', tokenize = 'unicode61 remove_diacritics 2');
-      INSERT INTO fresh (rowid, title, composer) SELECT id, title, composer FROM pieces;
+      CREATE VIRTUAL TABLE temp.fresh USING fts5 (title, composer, type, key, origin, book, number, link, prose,
+                                                  content = '', tokenize = 'unicode61 remove_diacritics 2');
+      INSERT INTO fresh (rowid, title, composer, type, key, origin, book, number, link, prose) SELECT * FROM cards;
       CREATE VIRTUAL TABLE temp.wanted USING fts5vocab (temp, fresh, instance);
       CREATE VIRTUAL TABLE temp.held USING fts5vocab (main, words, instance))");
   if (sql.integer(R"(SELECT EXISTS (SELECT * FROM wanted EXCEPT SELECT * FROM held)
                      OR (SELECT count(*) FROM wanted) != (SELECT count(*) FROM held))") != 0) {
-    findings.derived.emplace_back("the index of titles and composers is wrong");
+    findings.derived.emplace_back("the index of titles and other fields is wrong");
   }
 }
 
@@ -133,7 +144,7 @@ Findings check(Database& database) {
   });
   attempt(findings.derived, "the pieces or their lines", [&] { check_pieces(database, findings); });
   attempt(findings.derived, "the postings", [&] { check_postings(sql, findings); });
-  attempt(findings.derived, "the index of titles and composers", [&] { check_words(sql, findings); });
+  attempt(findings.derived, "the index of titles and other fields", [&] { check_words(sql, findings); });
   return findings;
 }
 

@@ -2,9 +2,8 @@
 
 #include <fmt/format.h>
 #include <sqlite3.h>
+#include <sys/stat.h>
 #include <unistd.h>
-
-#include <sstream>
 
 #include "store/codec.hpp"
 #include "store/schema.hpp"
@@ -63,24 +62,13 @@ std::unique_ptr<Connection> open(const fs::path& path, Database::Access access) 
   return start_reading(connect_alone(path, false), access);
 }
 
-/// An FTS5 query for all of `words` as prefixes. Quoted, so that nothing in them is an operator.
-void add_terms(std::string& match, std::string_view columns, const std::string& words) {
-  std::istringstream stream(words);
-  for (std::string word; stream >> word;) {
-    std::string quoted;
-    for (const char c : word) quoted += c == '"' || c == 0 ? ' ' : c;
-    match += fmt::format("{}{{{}}} : \"{}\"*", match.empty() ? "" : " ", columns, quoted);
-  }
-}
+}  // namespace
 
-/// The bounds of the names below a folder: '0' follows '/'.
 std::pair<std::string, std::string> names_below(const fs::path& folder) {
   std::string name = source_name(folder);
   if (name.ends_with('/')) name.pop_back();
-  return {name + "/", name + "0"};
+  return {name + "/", name + "0"};  // '0' follows '/'
 }
-
-}  // namespace
 
 std::string source_name(const fs::path& path) { return fs::absolute(path).lexically_normal().string(); }
 
@@ -100,6 +88,13 @@ Totals Database::totals() {
   Rows row = connection_->query("SELECT generation, end_address, pieces, notes, lines, line_notes FROM state");
   if (!row.next()) connection_->fail("the database is damaged; 'musicblast check --repair' may mend it");
   return {row.integer(0), row.integer(1), row.integer(2), row.integer(3), row.integer(4), row.integer(5)};
+}
+
+std::int64_t Database::edition() {
+  const Totals now = totals();
+  struct stat file = {};
+  stat(path().c_str(), &file);
+  return checksum(fmt::format("{} {} {} {}", file.st_ino, now.generation, now.end_address, now.notes));
 }
 
 std::int64_t Database::file_count() { return connection_->integer("SELECT count(*) FROM files"); }
@@ -123,33 +118,18 @@ std::vector<std::pair<std::string, std::int64_t>> Database::metres(int most) {
   return found;
 }
 
-std::vector<PieceId> Database::find(const Filter& filter) {
-  constexpr const char* plain = R"(
-      SELECT pieces.id FROM files JOIN pieces ON file = files.id
-      WHERE path >= ? AND path < ? AND ? IN ('', metre) ORDER BY path, pieces.id)";
-  constexpr const char* by_words = R"(
-      SELECT pieces.id FROM words JOIN pieces ON pieces.id = words.rowid JOIN files ON file = files.id
-      WHERE path >= ? AND path < ? AND ? IN ('', metre) AND words MATCH ? ORDER BY path, pieces.id)";
-  std::string match;
-  add_terms(match, "title", filter.title);
-  add_terms(match, "composer", filter.composer);
-  add_terms(match, "title composer", filter.words);
-  const auto [least, bound] = names_below(filter.folder.empty() ? "/" : filter.folder);
-  Rows rows = connection_->query(match.empty() ? plain : by_words, Blob{least}, Blob{bound}, filter.metre);
-  if (!match.empty()) rows.bind(4, match);
-  std::vector<PieceId> found;
-  while (rows.next()) found.push_back(rows.integer(0));
-  return found;
-}
-
 std::optional<PieceSummary> Database::summary(PieceId id) {
   Rows row = connection_->query(
       "SELECT path, number, title, composer, metre, notes FROM pieces JOIN files ON file = files.id WHERE pieces.id = "
       "?",
       id);
   if (!row.next()) return std::nullopt;
-  return PieceSummary{id,          row.text(0), static_cast<int>(row.integer(1)),        row.text(2),
-                      row.text(3), row.text(4), static_cast<std::size_t>(row.integer(5))};
+  PieceSummary piece{id,          row.text(0), static_cast<int>(row.integer(1)),        row.text(2),
+                     row.text(3), row.text(4), static_cast<std::size_t>(row.integer(5))};
+  Rows card = connection_->query("SELECT title, type, key, origin, book, number, link FROM cards WHERE piece = ?", id);
+  if (card.next())
+    piece.card = {card.text(0), card.text(1), card.text(2), card.text(3), card.text(4), card.text(5), card.text(6)};
+  return piece;
 }
 
 Record Database::record(PieceId id) {

@@ -23,15 +23,21 @@ struct PieceSummary {
   std::string composer;
   std::string metre;
   std::size_t notes = 0;
+  Card card;
 };
 
-/// Which pieces are wanted. An empty field lets all through.
+/// Which pieces are wanted. An empty field lets all through. One that starts with "=" wants a whole value.
 struct Filter {
-  std::string title;     ///< words, or starts of words, in any order; case and accents do not matter
+  std::string title;     ///< words, or starts of words, in any order; case, accents and "The" do not matter
   std::string composer;  ///< the same
   std::string words;     ///< the same, in either
   std::string metre;     ///< such as "6/8"
   std::string folder;    ///< the pieces of files below it
+  std::string type;      ///< this and the next three take words, as `title` does
+  std::string origin;
+  std::string book;
+  std::string text;  ///< in any field
+  std::string key;   ///< a tonic, a mode or both: "D", "dorian", "Ddor"
 
   [[nodiscard]] bool empty() const { return *this == Filter(); }
   bool operator==(const Filter&) const = default;
@@ -84,6 +90,8 @@ class Database {
   [[nodiscard]] const std::filesystem::path& path() const { return connection_->path(); }
 
   [[nodiscard]] Totals totals();
+  /// Differs once the pieces have changed, or another file has taken the database's name.
+  [[nodiscard]] std::int64_t edition();
   [[nodiscard]] std::int64_t file_count();
   [[nodiscard]] std::int64_t bytes();
   /// What was made by versions older than `current`.
@@ -93,6 +101,8 @@ class Database {
 
   /// In the order of their sources and numbers, whatever the order of indexing was.
   [[nodiscard]] std::vector<PieceId> find(const Filter& filter = {});
+  /// The same pieces in any order, which is quicker where only `words` and `text` are asked for.
+  [[nodiscard]] std::vector<PieceId> matching(const Filter& filter);
   [[nodiscard]] std::optional<PieceSummary> summary(PieceId id);
   /// Throws StoreError if the piece is missing or damaged.
   [[nodiscard]] Record record(PieceId id);
@@ -110,5 +120,8 @@ class Database {
 
 /// The name under which a file is indexed: absolute, with no "." or "..".
 [[nodiscard]] std::string source_name(const std::filesystem::path& path);
+
+/// The least name of a file below a folder, and the first name after them all.
+[[nodiscard]] std::pair<std::string, std::string> names_below(const std::filesystem::path& folder);
 
 }  // namespace musicblast::store

@@ -36,6 +36,8 @@ PackedRecord::PackedRecord(const Record& record)
       composer(record.piece.composer),
       metre(record.piece.bars.empty() ? "" : record.piece.bars.front().metre.text()),
       notes(record.piece.notes.size()),
+      card(card_of(record.piece)),
+      prose(prose_of(record.piece)),
       content(encode(record)) {
   for (const Line& line : record.lines) lines.push_back({melody_of(record.piece, line), line.drums});
 }

@@ -7,6 +7,7 @@
 
 #include "blast/melody.hpp"
 #include "corpora/piece.hpp"
+#include "store/card.hpp"
 
 namespace musicblast::store {
 
@@ -42,6 +43,8 @@ struct PackedRecord {
   std::string composer;
   std::string metre;  ///< the first; empty if unknown
   std::size_t notes = 0;
+  Card card;
+  std::string prose;
   std::string content;
   std::vector<PackedLine> lines;
 };

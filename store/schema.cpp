@@ -97,10 +97,23 @@ constexpr const char* format_2 = R"sql(
 -- indexer/versions.hpp. Format 1 does not say which files are recordings, so all of them count as heard.
 ALTER TABLE files ADD COLUMN reading INTEGER NOT NULL DEFAULT 1;
 ALTER TABLE files ADD COLUMN hearing INTEGER NOT NULL DEFAULT 1;
+
+-- store/card.hpp. This and `words` are derived from `pieces`.
+CREATE TABLE cards (piece INTEGER PRIMARY KEY, title, composer, type, key, origin, book, number, link, prose);
+INSERT INTO cards SELECT id, title, composer, '', '', '', '', '', '', '' FROM pieces;
+
+DROP TABLE words;
+CREATE VIRTUAL TABLE words USING fts5 (
+  title, composer, type, key, origin, book, number, link, prose,
+  content = cards, content_rowid = piece, columnsize = 0, tokenize = 'unicode61 remove_diacritics 2'
+);
+INSERT INTO words (words) VALUES ('rebuild');
 )sql";
 
 constexpr const char* format_2_views = R"sql(
 CREATE TEMP VIEW files AS SELECT id, path, hash, 1 AS reading, 1 AS hearing FROM main.files;
+CREATE TEMP VIEW cards AS SELECT id AS piece, title, composer, '' AS type, '' AS key, '' AS origin, '' AS book,
+                                 '' AS number, '' AS link, '' AS prose FROM main.pieces;
 )sql";
 
 struct Migration {

@@ -1,10 +1,6 @@
 #include "store/snapshot.hpp"
 
-#include <fmt/format.h>
-#include <sys/stat.h>
-
 #include "store/blobs.hpp"
-#include "store/codec.hpp"
 
 namespace musicblast::store {
 namespace {
@@ -15,12 +11,6 @@ constexpr std::int64_t snapshots_unmapped = 16;
 void add_line(const Rows& row, blast::MelodySet& melody_set) {
   melody_set.add(melody_in(row.bytes(3)),
                  {row.integer(0), static_cast<std::uint16_t>(row.integer(1)), row.integer(2) != 0});
-}
-
-std::int64_t edition_of(const std::filesystem::path& path, const Totals& totals) {
-  struct stat file = {};
-  stat(path.c_str(), &file);
-  return checksum(fmt::format("{} {} {} {}", file.st_ino, totals.generation, totals.end_address, totals.notes));
 }
 
 }  // namespace
@@ -51,7 +41,7 @@ Snapshot::Snapshot(Source& source, Filter filter)
     sql.script("PRAGMA mmap_size = 2147418112");
   transaction_.emplace(sql, Transaction::reading);
   totals_ = database_->totals();
-  edition_ = edition_of(source.path(), totals_);
+  edition_ = database_->edition();
   pieces_ = totals_.pieces;
   posted_end_ = sql.integer("SELECT max(end_address) FROM volumes");
   if (filter_.empty()) return;

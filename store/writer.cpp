@@ -76,7 +76,7 @@ void Writer::put(const PackedFile& file) {
         file_id, ++number, record.title, record.composer, record.metre, record.notes, totals_.end_address, end,
         checksum(record.content), Blob{record.content});
     const PieceId id = sql_.last_id();
-    sql_.run("INSERT INTO words (rowid, title, composer) VALUES (?, ?, ?)", id, record.title, record.composer);
+    add_card(id, record);
     add_lines(id, record);
     pending_bytes_ += record.content.size();
   }
@@ -99,23 +99,45 @@ blast::AddressRange Writer::add_lines(PieceId piece, const PackedRecord& record)
   return {first, totals_.end_address};
 }
 
+void Writer::add_card(PieceId piece, const PackedRecord& record) {
+  const Card& card = record.card;
+  for (const char* sql : {"INSERT INTO cards VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                          R"(INSERT INTO words (rowid, title, composer, type, key, origin, book, number, link, prose)
+                             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?))"}) {
+    sql_.run(sql, piece, card.titles, record.composer, card.type, card.key, card.origin, card.book,
+             card.catalogue_number, card.link, record.prose);
+  }
+}
+
 std::size_t Writer::remove(const std::string& source) {
   const std::int64_t file = sql_.integer("SELECT id FROM files WHERE path = ?", Blob{source});
   if (file == 0) return 0;
   std::size_t removed = 0;
-  for (Rows rows =
-           sql_.query("SELECT id, title, composer, notes, first_address, end_address FROM pieces WHERE file = ?", file);
-       rows.next(); ++removed) {
-    sql_.run("INSERT INTO words (words, rowid, title, composer) VALUES ('delete', ?, ?, ?)", rows.integer(0),
-             rows.bytes(1), rows.bytes(2));
-    totals_.pieces -= 1;
-    totals_.notes -= rows.integer(3);
-    forget_lines({rows.integer(4), rows.integer(5)});
-  }
+  for (Rows rows = sql_.query("SELECT id FROM pieces WHERE file = ?", file); rows.next(); ++removed)
+    forget_piece(rows.integer(0));
   sql_.run("DELETE FROM pieces WHERE file = ?", file);
   sql_.run("DELETE FROM files WHERE id = ?", file);
   changed_ = true;
   return removed;
+}
+
+void Writer::remove_piece(PieceId id) {
+  const std::int64_t file = sql_.integer("SELECT file FROM pieces WHERE id = ?", id);
+  forget_piece(id);
+  sql_.run("DELETE FROM pieces WHERE id = ?", id);
+  sql_.run("DELETE FROM files WHERE id = ?1 AND NOT EXISTS (SELECT * FROM pieces WHERE file = ?1)", file);
+  changed_ = true;
+}
+
+/// Takes out all that is derived from the piece.
+void Writer::forget_piece(PieceId piece) {
+  Rows row = sql_.query("SELECT notes, first_address, end_address FROM pieces WHERE id = ?", piece);
+  if (!row.next()) return;
+  totals_.pieces -= 1;
+  totals_.notes -= row.integer(0);
+  forget_lines({row.integer(1), row.integer(2)});
+  sql_.run("DELETE FROM words WHERE rowid = ?", piece);  // which reads the card
+  sql_.run("DELETE FROM cards WHERE piece = ?", piece);
 }
 
 void Writer::forget_lines(blast::AddressRange range) {
@@ -173,13 +195,15 @@ void Writer::rebuild(const std::vector<std::string>& dropped) {
     sql_.run("DELETE FROM files WHERE path = ?", Blob{source});
   }
   sql_.script(R"(DELETE FROM lines; DELETE FROM postings; DELETE FROM volumes; DELETE FROM holes;
-                 INSERT INTO words (words) VALUES ('rebuild'))");
+                 DELETE FROM cards; INSERT INTO words (words) VALUES ('delete-all'))");
   totals_ = {};
   posted_end_ = 0;
   sample_ = {};
   changed_ = sample_changed_ = true;
   for (const PieceId id : database_.find()) {
-    const blast::AddressRange range = add_lines(id, PackedRecord(database_.record(id)));
+    const PackedRecord record(database_.record(id));
+    add_card(id, record);
+    const blast::AddressRange range = add_lines(id, record);
     sql_.run("UPDATE pieces SET first_address = ?, end_address = ? WHERE id = ?", range.begin, range.end, id);
   }
 }

@@ -30,6 +30,8 @@ class Writer {
   void put(const PackedFile& file);
   /// Returns how many pieces went.
   std::size_t remove(const std::string& source);
+  /// Takes out one piece. It stays out until its file is read again. The file's last piece takes the file with it.
+  void remove_piece(PieceId id);
   /// Another indexed file with the same content.
   [[nodiscard]] std::optional<std::string> duplicate_of(const PackedFile& file);
 
@@ -45,6 +47,8 @@ class Writer {
   void begin();
   void commit();
   blast::AddressRange add_lines(PieceId piece, const PackedRecord& record);
+  void add_card(PieceId piece, const PackedRecord& record);
+  void forget_piece(PieceId piece);
   void forget_lines(blast::AddressRange range);
   void write_volume(blast::AddressRange range);
   void tidy_volumes();

@@ -25,14 +25,14 @@ const std::string& database_of(const Call& call) {
 
 void list_pieces(Database& database, const store::Filter& filter, OutputFormat format) {
   const store::Transaction snapshot(database.connection(), store::Transaction::reading);
-  Table table({"title", "composer", "metre", ">notes", ">number", "source"});
+  Table table({"title", "composer", "metre", ">notes", ">number", "source", "type", "key", "book"});
   for (const store::PieceId id : database.find(filter)) {
     const store::PieceSummary piece = database.summary(id).value();
     if (format == OutputFormat::json) {
       print_line(to_json(piece));
     } else {
       table.add({piece.title, piece.composer, piece.metre, std::to_string(piece.notes), std::to_string(piece.number),
-                 piece.source});
+                 piece.source, piece.card.type, piece.card.key, piece.card.book});
     }
   }
   if (format != OutputFormat::json) table.print(format);

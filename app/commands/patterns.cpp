@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "app/commands/search.hpp"
 #include "app/console.hpp"
 #include "app/json/transcription.hpp"
 #include "app/output_guard.hpp"
@@ -40,16 +41,12 @@ void report(const Call& call, const std::string& sentence, const Json& fields) {
 
 void learn(const Call& call) {
   expect_arguments(call, 0, 0, "");
-  const auto given = [&](std::string_view option) { return call.has(option) ? call.text(option) : ""; };
   const auto wanted = [&](Pattern::Kind kind) { return !call.has("kind") || call.text("kind") == kind_name(kind); };
   const indexer::LearnOptions options{wanted(Pattern::Kind::rhythm), wanted(Pattern::Kind::melody),
                                       wanted(Pattern::Kind::piece),
                                       static_cast<int>(call.integer("min-count", 1, 1'000'000))};
   Database database(call.text("db"), Database::Access::write);
-  const indexer::Learnt learnt = indexer::learn_library(
-      database, call.text("library"),
-      {.title = given("title"), .composer = given("composer"), .metre = given("metre"), .folder = given("folder")},
-      options);
+  const indexer::Learnt learnt = indexer::learn_library(database, call.text("library"), filter_of(call), options);
   report_warnings("", learnt.warnings);
   const auto [rhythms, melodies, passages] = learnt.patterns;
   report(
@@ -232,6 +229,11 @@ Command patterns_command() {
                   {"metre", "N/D", "Only this time signature"},
                   {"title", "WORDS", "learn: only from pieces with these words in the title"},
                   {"composer", "WORDS", "learn: only from this composer"},
+                  {"type", "WORDS", "learn: only from this type of tune"},
+                  {"origin", "WORDS", "learn: only from this origin"},
+                  {"book", "WORDS", "learn: only from this book"},
+                  {"text", "WORDS", "learn: only from pieces with these words in any field"},
+                  {"key", "KEY", "learn: only from pieces in this key"},
                   {"folder", "PATH", "learn: only from files below this folder"},
                   {"min-count", "N", "learn: only rhythms found so often", "1"},
                   {"top", "N", "list: at most so many", "40"},

@@ -7,6 +7,7 @@
 #include "app/console.hpp"
 #include "app/input_options.hpp"
 #include "app/repeat_options.hpp"
+#include "corpora/layout/strands.hpp"
 #include "corpora/write_file.hpp"
 #include "query/drawing/repeats_svg.hpp"
 
@@ -21,9 +22,24 @@ std::string opening(const corpora::Piece& piece, const query::Occurrence& occurr
   for (std::size_t i = 0; i < occurrence.notes.size() && names.size() <= most_names; ++i) {
     const corpora::Note& note = piece.notes[occurrence.notes[i]];
     if (i + 1 < occurrence.notes.size() && piece.notes[occurrence.notes[i + 1]].onset_s == note.onset_s) continue;
-    names.push_back(names.size() < most_names ? corpora::pitch_name(note.pitch) : "…");
+    const corpora::Spelling spelling = corpora::spelling_of(note, corpora::key_at(piece, note.position).fifths);
+    const std::string name =
+        corpora::spelling_name(spelling) + std::to_string(corpora::octave_of(note.pitch, spelling.alter));
+    names.push_back(names.size() < most_names ? name : "…");
   }
   return fmt::format("{}", fmt::join(names, " "));
+}
+
+/// The signature whose scale holds the most notes.
+corpora::Key key_of_notes(const corpora::Piece& piece) {
+  const auto notes_in_scale = [&](int fifths) {
+    return std::ranges::count_if(piece.notes, [&](const corpora::Note& note) {
+      const int above_tonic = corpora::Spelling::in_key(note.pitch, fifths).fifths() - fifths;
+      return above_tonic >= -1 && above_tonic <= 5;
+    });
+  };
+  constexpr std::array signatures{0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6};
+  return {.fifths = *std::ranges::max_element(signatures, {}, notes_in_scale)};
 }
 
 void print_rest(Table& table, std::size_t rows) {
@@ -49,9 +65,11 @@ void print_pattern(const corpora::Piece& piece, const query::Pattern& pattern, s
   print_rest(table, pattern.occurrences.size());
 }
 
-void print_text(const corpora::Piece& piece, const query::Repeats& repeats,
-                const std::vector<query::Passage>& sections) {
+void print_text(corpora::Piece piece, const query::Repeats& repeats, const std::vector<query::Passage>& sections) {
   if (repeats.patterns.empty()) return fmt::print("Nothing repeats more than chance would have it.\n");
+  // The notes are spelt in the key, and a sequencer writes C major where nobody chose one.
+  const bool keyless = piece.keys.empty() || (piece.timing != corpora::Timing::notated && piece.keys[0].fifths == 0);
+  if (keyless) piece.keys = {key_of_notes(piece)};
   if (sections.size() > 1) {
     fmt::print("Form: {}\n\n", query::form_text(sections));
     Table table({"Section", ">From", ">To", ""});

@@ -9,6 +9,7 @@
 #include "app/text/search.hpp"
 #include "blast/parallel.hpp"
 #include "corpora/printable.hpp"
+#include "query/search/looks.hpp"
 
 namespace musicblast::app {
 namespace {
@@ -20,6 +21,7 @@ int run_search(const Call& call) {
   const query::QuestionOptions hearing = question_options(call);
   const query::SearchOptions options = search_options(call);
   const auto alignments = static_cast<std::size_t>(call.integer("alignments", 0, 1'000'000));
+  const int looks = looks_of(call);
   query::Searcher searcher({call.texts("db").begin(), call.texts("db").end()});
 
   int status = 0;
@@ -30,6 +32,7 @@ int run_search(const Call& call) {
       query::Question question = index < typed.size() ? query::question_from_text(typed[index].kind, name, hearing)
                                                       : query::question_from_file(name, hearing);
       query::Answer answer = searcher.search(question, options);
+      query::count_looks(answer, looks, options.evalue);
       std::string line = call.format() == OutputFormat::json
                              ? dump(to_json(name, question, answer, call.has("alignments") && alignments > 0))
                              : "";
@@ -60,9 +63,19 @@ query::QuestionOptions question_options(const Call& call) {
           list_options(call)};
 }
 
+int looks_of(const Call& call) { return static_cast<int>(call.integer("looks", 1, 100'000)); }
+
 store::Filter filter_of(const Call& call) {
   const auto text = [&](std::string_view option) { return call.has(option) ? call.text(option) : ""; };
-  return {.title = text("title"), .composer = text("composer"), .metre = text("metre"), .folder = text("folder")};
+  return {.title = text("title"),
+          .composer = text("composer"),
+          .metre = text("metre"),
+          .folder = text("folder"),
+          .type = text("type"),
+          .origin = text("origin"),
+          .book = text("book"),
+          .text = text("text"),
+          .key = text("key")};
 }
 
 query::SearchOptions search_options(const Call& call) {
@@ -96,10 +109,17 @@ std::vector<TypedQuery> typed_queries(const Call& call) {
 }
 
 std::vector<Option> with_filter_options(std::vector<Option> options) {
-  options.insert(options.end(), {{"title", "WORDS", "Only pieces whose title has these words, or words that start so"},
-                                 {"composer", "WORDS", "The same for the composer"},
-                                 {"metre", "N/D", "Only pieces that start in this metre"},
-                                 {"folder", "PATH", "Only pieces indexed from below this folder"}});
+  options.insert(options.end(),
+                 {{"title", "WORDS",
+                   "Only pieces with these words, or words that start so, in their titles. =TEXT wants a whole title"},
+                  {"composer", "WORDS", "The same for the composer"},
+                  {"type", "WORDS", "The same for the tune type, such as reel"},
+                  {"origin", "WORDS", "The same for the origin"},
+                  {"book", "WORDS", "The same for the book"},
+                  {"text", "WORDS", "The same for any field, lyrics and remarks included"},
+                  {"key", "KEY", "Only pieces in this key: a tonic, a mode or both, as in D, dorian or 'E minor'"},
+                  {"metre", "N/D", "Only pieces that start in this metre"},
+                  {"folder", "PATH", "Only pieces indexed from below this folder"}});
   return options;
 }
 
@@ -113,7 +133,8 @@ Command search_command() {
       "well by chance: under 0.01 it is significant, and around 1 it means nothing.",
       with_list_options(with_filter_options({
           {"db", "DB", "The database. Give several to search them as one", "", true},
-          {"notes", "TEXT", "Notes, such as 'E D C D E E E' or 'g4/8 ? e4/4'; ? is any note", "", true},
+          {"notes", "TEXT", "Note names ('E D C D E', 'g4/8 ? e4/4'; ? is any note), scale degrees, ABC or a contour",
+           "", true},
           {"abc", "TEXT", "A fragment of ABC, such as '[K:D] d2 fa g2 ec'", "", true},
           {"parsons", "TEXT", "A contour in Parsons code, such as '*RUURDDDD'", "", true},
           {"taps", "TEXT", "A rhythm: times, lengths ('2 1 1 2'), a grid ('x.xxx.') or words ('long short')", "", true},
@@ -131,6 +152,7 @@ Command search_command() {
           {"exhaustive", "", "Scan everything; no seeds"},
           {"seeded", "", "Use seeds even where a scan would be cheaper"},
           {"db-size", "N", "Give E-values for N melodies, as for one shard of a larger collection"},
+          {"looks", "N", "This is the Nth search with a query that is still growing, so E-values count N tries", "1"},
           {"verbose,v", "", "Show what each stage kept and cost"},
       })),
       {"musicblast search --db tunes.db hum.wav", "musicblast search --db tunes.db --notes 'E D C D E E E D D D'",

@@ -10,9 +10,10 @@ namespace musicblast::app {
 
 [[nodiscard]] query::QuestionOptions question_options(const Call& call);
 [[nodiscard]] query::SearchOptions search_options(const Call& call);
+[[nodiscard]] int looks_of(const Call& call);
 [[nodiscard]] store::Filter filter_of(const Call& call);
 
-/// --title, --composer, --metre and --folder.
+/// Adds the options that filter_of() reads.
 [[nodiscard]] std::vector<Option> with_filter_options(std::vector<Option> options);
 
 struct TypedQuery {

@@ -1,11 +1,14 @@
 #include <fmt/format.h>
 #include <malloc.h>
+#include <unistd.h>
 
 #include <thread>
 
 #include "app/progress.hpp"
 #include "app/server/http.hpp"
+#include "app/server/tls.hpp"
 #include "app/temporary_folder.hpp"
+#include "app/text/qr_code.hpp"
 #include "corpora/starter.hpp"
 #include "corpora/text.hpp"
 #include "corpora/write_file.hpp"
@@ -38,7 +41,35 @@ server::HttpOptions http_options(const Call& call) {
   options.working =
       call.has("threads") ? call.integer("threads", 1, 4096) : std::max(2U, std::thread::hardware_concurrency());
   options.waiting = call.integer("queue", 0, 1000);
+  if (call.has("cert") ? !call.has("tls") : call.has("key"))
+    throw UsageError("--key goes with --cert, and --cert with --tls");
+  if (call.has("cert")) {
+    options.certificate = call.text("cert");
+    options.private_key = call.text(call.has("key") ? "key" : "cert");
+  }
   return options;
+}
+
+/// A server that listens on every address is reached under its allowed name, or at its address on the network.
+std::string reachable_host(const server::HttpOptions& options) {
+  if (options.host != "0.0.0.0" && options.host != "::") return options.host;
+  return options.access.hosts.empty() ? server::network_address() : options.access.hosts.front();
+}
+
+std::string url_of(const server::HttpOptions& options, int port) {
+  const bool secure = !options.certificate.empty();
+  const std::string host = secure ? reachable_host(options) : options.host;
+  return fmt::format("{}://{}:{}/{}", secure ? "https" : "http", corpora::contains(host, ':') ? "[" + host + "]" : host,
+                     port, options.access.token.empty() ? "" : "?token=" + options.access.token);
+}
+
+void print_for_phones(const Call& call, const std::string& url, const std::string& fingerprint) {
+  fmt::print("\n{}\n", qr_code(url, isatty(STDOUT_FILENO) != 0));
+  if (server::is_loopback(call.text("host")))
+    fmt::print("Only this machine can reach that address. For a phone, add --host 0.0.0.0 and --token.\n");
+  if (!call.has("cert"))
+    fmt::print("The certificate is self-signed, so a browser warns once before it opens the page.\n");
+  fmt::print("The certificate's SHA-256 fingerprint is {}\n", fingerprint);
 }
 
 std::filesystem::path starter_database(const std::filesystem::path& folder) {
@@ -51,7 +82,7 @@ std::filesystem::path starter_database(const std::filesystem::path& folder) {
 
 int run_serve(const Call& call) {
   if (!call.operands.empty()) throw UsageError("name the database with --db");
-  const server::HttpOptions options = http_options(call);
+  server::HttpOptions options = http_options(call);
 #ifdef M_ARENA_MAX
   mallopt(M_ARENA_MAX, static_cast<int>(options.working));  // or each of the many threads keeps memory of its own
 #endif
@@ -61,14 +92,25 @@ int run_serve(const Call& call) {
   server::Site site(folder ? starter_database(folder->path()) : std::filesystem::path(call.text("db")),
                     call.has("read-only"), folder.has_value());
 
+  if (call.has("tls") && !call.has("cert")) {
+    const std::filesystem::path beside = site.database.string() + ".tls.pem";
+    const bool keepable = access(std::filesystem::absolute(beside).parent_path().c_str(), W_OK) == 0;
+    if (!keepable) folder.emplace();
+    options.certificate = options.private_key = folder ? folder->path() / "tls.pem" : beside;
+    server::provide_certificate(options.certificate, reachable_host(options));
+  }
+  const std::string fingerprint = call.has("tls") ? server::fingerprint_of(options.certificate) : "";
+
   const auto listening = [&](int port) {
-    const bool ipv6 = options.host.find(':') != std::string::npos;
-    const std::string url = fmt::format("http://{}:{}/{}", ipv6 ? "[" + options.host + "]" : options.host, port,
-                                        options.access.token.empty() ? "" : "?token=" + options.access.token);
-    if (call.format() == OutputFormat::text) {
-      fmt::print("Serving {} at {}\nCtrl-C stops it.\n", folder ? "the starter tunes" : "the collection", url);
+    const std::string url = url_of(options, port);
+    if (call.format() != OutputFormat::text) {
+      Json fields = {{"url", url}, {"port", port}};
+      if (call.has("tls")) fields["fingerprint"] = fingerprint;
+      print_fields(fields, call.format());
     } else {
-      print_fields({{"url", url}, {"port", port}}, call.format());
+      fmt::print("Serving {} at {}\n", site.temporary ? "the starter tunes" : "the collection", url);
+      if (call.has("tls")) print_for_phones(call, url, fingerprint);
+      fmt::print("Ctrl-C stops it.\n");
     }
     std::fflush(stdout);
   };
@@ -91,8 +133,12 @@ Command serve_command() {
        {"token", "SECRET", "Every request must bring this. MUSICBLAST_TOKEN keeps it out of the list of processes"},
        {"read-only", "", "Refuse all that would change the database"},
        {"allow-host", "NAME", "Answer to this host name, as behind a proxy", "", true},
-       {"queue", "N", "So many requests may wait; more get 503", "32"}},
-      {"musicblast serve", "musicblast serve --db archive.db --host 0.0.0.0 --read-only"},
+       {"queue", "N", "So many requests may wait; more get 503", "400"},
+       {"tls", "", "Speak HTTPS, which a phone needs for its microphone, and print the address as a QR code"},
+       {"cert", "FILE", "The certificate for --tls, in PEM form. Without it the server makes one"},
+       {"key", "FILE", "The certificate's private key, unless that is in the same file"}},
+      {"musicblast serve", "musicblast serve --db archive.db --host 0.0.0.0 --read-only",
+       "musicblast serve --db tunes.db --tls --host 0.0.0.0 --token $(openssl rand -hex 16)"},
       run_serve};
 }
 

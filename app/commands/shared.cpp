@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "app/console.hpp"
-#include "app/json/json.hpp"
+#include "app/json/repeats.hpp"
 #include "app/repeat_options.hpp"
 #include "app/text/search.hpp"
 #include "corpora/printable.hpp"
@@ -34,14 +34,15 @@ void print_shared_json(const Shared& shared, std::size_t most) {
     Json line = {{"kind", "pair"},
                  {"relation", name_of(pair.relation)},
                  {"score", rounded(pair.score, 3)},
-                 {"evalue", pair.evalue}};
+                 {"evalue", pair.evalue},
+                 {"similarity", rounded(pair.similarity, 3)}};
     for (const SharedPassage::Side& side : pair.sides) {
       Json& place = line["pieces"].emplace_back(piece_json(shared.pieces[side.piece]));
       place.update({{"part", side.part},
                     {"start_s", rounded(side.start_s)},
                     {"end_s", rounded(side.end_s)},
                     {"note_count", side.notes}});
-      if (side.first_bar) place.update({{"first_bar", *side.first_bar}, {"last_bar", *side.last_bar}});
+      add_bars(place, side.bars);
     }
     print_line(line);
   }
@@ -49,7 +50,11 @@ void print_shared_json(const Shared& shared, std::size_t most) {
 
 void print_shared_tsv(const Shared& shared, std::size_t most) {
   Table table({"relation", "evalue", "source", "number", "title", "start_s", "end_s", "other_source", "other_number",
-               "other_title", "other_start_s", "other_end_s"});
+               "other_title", "other_start_s", "other_end_s", "bars", "other_bars", "similarity", "group"});
+  std::vector<std::string> families(shared.pieces.size());
+  for (std::size_t family = 0; family < shared.families.size(); ++family) {
+    for (const std::size_t piece : shared.families[family]) families[piece] = std::to_string(family + 1);
+  }
   for (const SharedPassage& pair : std::span(shared.pairs).first(std::min(most, shared.pairs.size()))) {
     std::vector<std::string> row = {std::string(name_of(pair.relation)), fmt::format("{:.3g}", pair.evalue)};
     for (const SharedPassage::Side& side : pair.sides) {
@@ -57,6 +62,10 @@ void print_shared_tsv(const Shared& shared, std::size_t most) {
       row.insert(row.end(), {piece.source, std::to_string(piece.number), piece.title,
                              fmt::format("{:.3f}", side.start_s), fmt::format("{:.3f}", side.end_s)});
     }
+    for (const SharedPassage::Side& side : pair.sides) row.push_back(side.bars ? side.bars->numbers() : "");
+    const std::string& family = families[pair.sides[0].piece];
+    row.insert(row.end(),
+               {fmt::format("{:.3f}", pair.similarity), family == families[pair.sides[1].piece] ? family : ""});
     table.add(std::move(row));
   }
   table.print(OutputFormat::tsv);
@@ -84,12 +93,11 @@ void print_shared_text(const Shared& shared, std::size_t most) {
   print_groups(shared, "Near-duplicates", shared.duplicates, most);
   print_groups(shared, "Tune families", shared.families, most);
   const auto where = [](const SharedPassage::Side& side) {
-    return side.first_bar ? fmt::format("bars {}-{}", *side.first_bar, *side.last_bar)
-                          : clock_time(side.start_s) + "-" + clock_time(side.end_s);
+    return side.bars ? side.bars->text() : clock_time(side.start_s) + "-" + clock_time(side.end_s);
   };
   Table table({"Piece", "At", "Other piece", "At", ">Notes", ">E-value"});
   std::size_t count = 0;
-  for (const auto& [relation, sides, score, evalue] : shared.pairs) {
+  for (const auto& [relation, sides, score, evalue, similarity] : shared.pairs) {
     if (relation != query::Relation::passage || ++count > most) continue;
     table.add({label(shared.pieces[sides[0].piece]), where(sides[0]), label(shared.pieces[sides[1].piece]),
                where(sides[1]), std::to_string(sides[0].notes), evalue_text(evalue)});

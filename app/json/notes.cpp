@@ -1,5 +1,7 @@
 #include "app/json/notes.hpp"
 
+#include "corpora/fields.hpp"
+
 namespace musicblast::app {
 namespace {
 
@@ -28,6 +30,9 @@ Json notes_json(const corpora::Piece& piece, std::string_view source) {
   Json json = {{"source", source}, {"title", piece.title}, {"composer", piece.composer}};
   if (!piece.bars.empty()) json["time_signature"] = piece.bars.front().metre.text();
   if (!piece.keys.empty()) json["key_fifths"] = piece.keys.front().fifths;
+  Json& fields = json["fields"] = Json::array();
+  for (const corpora::Field& field : piece.fields)
+    fields.push_back({{"name", corpora::field_names[static_cast<std::size_t>(field.name)]}, {"text", field.text}});
   Json& parts = json["parts"] = Json::array();
   for (const corpora::Part& part : piece.parts) parts.push_back({{"name", part.name}, {"percussion", part.percussion}});
   Json& notes = json["notes"] = Json::array();

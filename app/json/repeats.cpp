@@ -5,10 +5,7 @@ namespace {
 
 Json place_json(const corpora::Piece& piece, const auto& place) {
   Json json = {{"start_s", rounded(place.start_s)}, {"end_s", rounded(place.end_s)}};
-  if (!piece.bars.empty()) {
-    json["first_bar"] = corpora::bar_at(piece, place.start_s)->number;
-    json["last_bar"] = corpora::bar_at(piece, place.last_s)->number;
-  }
+  add_bars(json, corpora::bars_between(piece, place.start_s, place.last_s));
   return json;
 }
 
@@ -39,6 +36,15 @@ Json pattern_json(const corpora::Piece& piece, const query::Pattern& pattern) {
 }
 
 }  // namespace
+
+void add_bars(Json& place, const std::optional<corpora::BarRange>& bars) {
+  if (!bars) return;
+  place["first_bar"] = bars->first;
+  place["last_bar"] = bars->last;
+  place["first_pass"] = bars->first_pass;
+  place["last_pass"] = bars->last_pass;
+  place["bars"] = bars->text();
+}
 
 Json segments_json(const corpora::Piece& piece, std::string_view source, const std::vector<query::Passage>& phrases,
                    const std::vector<query::Passage>& sections) {

@@ -2,9 +2,13 @@
 #pragma once
 
 #include "app/json/json.hpp"
+#include "corpora/bars.hpp"
 #include "query/repeats/form.hpp"
 
 namespace musicblast::app {
+
+/// Adds the printed numbers of a stretch's bars, their passes, and both in words.
+void add_bars(Json& place, const std::optional<corpora::BarRange>& bars);
 
 /// The line that `segment` prints.
 [[nodiscard]] Json segments_json(const corpora::Piece& piece, std::string_view source,

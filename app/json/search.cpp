@@ -1,6 +1,8 @@
 #include "app/json/search.hpp"
 
 #include "app/json/database.hpp"
+#include "app/json/repeats.hpp"
+#include "query/search/looks.hpp"
 
 namespace musicblast::app {
 namespace {
@@ -8,7 +10,6 @@ namespace {
 Json or_null(const std::optional<double>& value, int decimals) {
   return value ? Json(rounded(*value, decimals)) : Json();
 }
-Json or_null(const std::optional<int>& value) { return value ? Json(*value) : Json(); }
 
 void add_place(Json& json, const query::Place& place, bool detailed) {
   json["score"] = rounded(place.score, 3);
@@ -17,8 +18,9 @@ void add_place(Json& json, const query::Place& place, bool detailed) {
   json["line"] = place.line;
   json["start_s"] = rounded(place.start_s);
   json["end_s"] = rounded(place.end_s);
-  json["first_bar"] = or_null(place.first_bar);
-  json["last_bar"] = or_null(place.last_bar);
+  json["first_bar"] = nullptr;
+  json["last_bar"] = nullptr;
+  add_bars(json, place.bars);
   json["transposition"] = or_null(place.transposition, 2);
   json["tempo_ratio"] = or_null(place.tempo_ratio, 3);
   if (!detailed) return;
@@ -40,7 +42,10 @@ Json to_json(const std::string& name, const query::Question& question, const que
                {"guessed", question.guessed},
                {"pieces", answer.pieces},
                {"db_size", static_cast<std::int64_t>(answer.search_space)},
-               {"rounds", answer.rounds}};
+               {"rounds", answer.rounds},
+               {"certain", query::is_certain(answer)}};
+  if (!question.read_as.empty()) json["read_as"] = question.read_as;
+  if (question.query.any_octave) json["any_octave"] = true;
   if (detailed) {
     Json& heard = json["heard"] = Json::array();
     for (const blast::Event& event : question.query.events) {
@@ -54,6 +59,7 @@ Json to_json(const std::string& name, const query::Question& question, const que
   for (const query::Hit& hit : answer.hits) {
     Json& entry = hits.emplace_back(to_json(hit.piece));
     entry.erase("id");  // it depends on the order of indexing
+    entry["tune"] = hit.tune + 1;
     add_place(entry, hit.best, detailed);
     for (const query::Place& place : hit.places) add_place(entry["places"].emplace_back(), place, detailed);
   }

@@ -4,8 +4,8 @@
 
 #include "app/input_options.hpp"
 #include "corpora/musicxml/writer.hpp"
+#include "corpora/page.hpp"
 #include "corpora/text.hpp"
-#include "corpora/write.hpp"
 
 namespace musicblast::app::server {
 
@@ -32,7 +32,8 @@ Reply file_reply(const corpora::Piece& piece, std::string_view name, std::string
   const corpora::Format& format = corpora::format_of_extension("." + std::string(kind));
   std::string file_name;  // of letters and digits alone, since it goes into a header
   for (const char c : name.substr(0, 80)) file_name += corpora::is_letter(c) || corpora::is_digit(c) ? c : '_';
-  return {std::string(format.media_type), corpora::write_piece(piece, format), file_name.append(format.extension())};
+  return {std::string(format.media_type), corpora::write_as_written(piece, format),
+          file_name.append(format.extension())};
 }
 
 std::string file_kinds() {
@@ -53,7 +54,8 @@ std::span<const Route> routes() {
         {"GET", "/openapi.json", "This API, in OpenAPI 3", {}, {}, "application/json", [](Request&) {
            return json_reply(openapi());
          }}};
-    for (const auto& some : {collection_routes(), pattern_routes(), performance_routes()})
+    for (const auto& some :
+         {collection_routes(), piece_routes(), family_routes(), pattern_routes(), performance_routes()})
       all.insert(all.end(), some.begin(), some.end());
     return all;
   }();

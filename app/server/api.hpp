@@ -10,8 +10,16 @@
 
 #include "app/command.hpp"
 #include "app/json/json.hpp"
+#include "app/server/edition_cache.hpp"
 #include "corpora/read.hpp"
 #include "query/search/searcher.hpp"
+
+namespace musicblast::query {
+struct Shared;
+}
+namespace musicblast::store {
+class Catalogue;
+}
 
 namespace musicblast::app::server {
 
@@ -29,6 +37,8 @@ struct Site {
   const bool read_only;
   const bool temporary;  ///< the starter tunes, which go when the server stops
   query::Searcher searcher;
+  EditionCache<store::Catalogue> catalogue;
+  EditionCache<query::Shared> relatives;
   std::mutex writing;
 };
 
@@ -96,6 +106,8 @@ struct Route {
 [[nodiscard]] Call call_of(const Route& route, const std::multimap<std::string, std::string>& parameters);
 
 [[nodiscard]] std::vector<Route> collection_routes();
+[[nodiscard]] std::vector<Route> piece_routes();
+[[nodiscard]] std::vector<Route> family_routes();
 [[nodiscard]] std::vector<Route> pattern_routes();
 [[nodiscard]] std::vector<Route> performance_routes();
 

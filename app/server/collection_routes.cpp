@@ -1,44 +1,25 @@
 // Searching, browsing and adding to the collection.
 #include <fmt/format.h>
 
-#include <charconv>
-#include <fstream>
-
 #include "app/commands/search.hpp"
 #include "app/input_options.hpp"
 #include "app/json/database.hpp"
-#include "app/json/notes.hpp"
-#include "app/json/repeats.hpp"
 #include "app/json/search.hpp"
-#include "app/repeat_options.hpp"
-#include "app/server/api.hpp"
 #include "app/server/page.hpp"
-#include "corpora/audio/container.hpp"
+#include "app/server/stored.hpp"
+#include "corpora/musicxml/writer.hpp"
 #include "indexer/index.hpp"
-#include "query/excerpt.hpp"
+#include "query/search/looks.hpp"
+#include "store/catalogue.hpp"
 #include "store/codec.hpp"
+#include "store/writer.hpp"
 
 namespace musicblast::app::server {
 namespace {
 
 namespace fs = std::filesystem;
 
-struct Stored {
-  store::PieceSummary summary;
-  store::Record record;
-};
-
-Stored stored(const Site& site, const std::string& text) {
-  store::PieceId id = 0;
-  const bool number = std::from_chars(text.data(), text.data() + text.size(), id).ptr == text.data() + text.size();
-  store::Database database(site.database);
-  const store::Transaction snapshot(database.connection(), store::Transaction::reading);
-  const std::optional<store::PieceSummary> summary = database.summary(id);
-  if (!number || !summary) throw Refusal(404, "there is no piece " + text);
-  return {*summary, database.record(id)};
-}
-
-std::size_t line_of(const Call& call) { return call.has("line") ? call.integer("line", 0, UINT16_MAX) : 0; }
+fs::path uploads_of(const Site& site) { return site.database.string() + ".uploads"; }
 
 Reply info(Request& request) {
   store::Database database(request.site.database);
@@ -47,6 +28,10 @@ Reply info(Request& request) {
                {"read_only", request.site.read_only},
                {"temporary", request.site.temporary},
                {"engraving", page_file("/verovio-module.mjs").has_value()}});
+  for (const corpora::Format& format : corpora::formats()) {
+    if (format.write != nullptr)
+      json["formats"].push_back({{"name", format.name}, {"extension", format.extension().substr(1)}});
+  }
   return json_reply(json);
 }
 
@@ -73,24 +58,45 @@ Reply search(Request& request) {
     name = request.upload().name;
     question = query::question_from_file(request.upload().path, hearing);
   }
-  const query::Answer answer = request.site.searcher.search(question, options);
+  query::Answer answer = request.site.searcher.search(question, options);
+  query::count_looks(answer, looks_of(call), options.evalue);
   Json json = to_json(name, question, answer, call.has("alignments") && call.text("alignments") != "0");
   for (std::size_t k = 0; k < answer.hits.size(); ++k) json["hits"][k]["id"] = answer.hits[k].piece.id;
   json["warnings"] = question.warnings;
   return json_reply(json);
 }
 
-Reply list(Request& request) {
-  store::Filter filter = filter_of(request.call);
-  if (request.call.has("words")) filter.words = request.call.text("words");
-  const auto offset = static_cast<std::size_t>(request.call.integer("offset", 0, 1'000'000'000));
-  const auto limit = static_cast<std::size_t>(request.call.integer("limit", 1, 1000));
+Reply read_typed(Request& request) {
+  const query::Question question = query::question_from_text(query::Typed::notes, request.call.text("notes"));
+  Json json = {
+      {"read_as", question.read_as}, {"any_octave", question.query.any_octave}, {"timed", question.query.timed}};
+  for (const blast::Event& event : question.query.events)
+    json["pitches"].push_back(event.any_pitch ? Json() : Json(event.pitch));
+  if (!question.understood.notes.empty()) {
+    corpora::Piece piece = question.understood;
+    for (std::size_t k = 0; k < piece.notes.size(); ++k) piece.notes[k].id = fmt::format("n{}", k);
+    json["musicxml"] = corpora::write_musicxml(piece);
+  }
+  return json_reply(json);
+}
+
+Reply list_pieces(Request& request) {
+  const Call& call = request.call;
+  store::Browsing browsing{filter_of(call), call.text("sort"), call.has("descending")};
+  if (call.has("words")) browsing.filter.words = call.text("words");
+  browsing.offset = call.integer("offset", 0, 1'000'000'000);
+  browsing.limit = call.integer("limit", 1, 1000);
+  browsing.most_values = call.integer("facets", 0, 1000);
   store::Database database(request.site.database);
   const store::Transaction snapshot(database.connection(), store::Transaction::reading);
-  const std::vector<store::PieceId> ids = database.find(filter);
-  Json json = {{"total", ids.size()}, {"pieces", Json::array()}};
-  for (std::size_t k = offset; k < std::min(ids.size(), offset + limit); ++k)
-    json["pieces"].push_back(to_json(database.summary(ids[k]).value()));
+  const auto catalogue = request.site.catalogue.get(database.edition(), [&] { return store::Catalogue(database); });
+  const store::CataloguePage page = catalogue->page(database, browsing);
+  Json json = {{"total", page.total}, {"pieces", Json::array()}, {"facets", Json::array()}};
+  for (const store::PieceId id : page.pieces) json["pieces"].push_back(to_json(database.summary(id).value()));
+  for (std::size_t facet = 0; facet < page.facets.size(); ++facet) {
+    for (const auto& [value, pieces] : page.facets[facet])
+      json["facets"].push_back({{"field", store::facet_names[facet]}, {"value", value}, {"pieces", pieces}});
+  }
   return json_reply(json);
 }
 
@@ -108,7 +114,7 @@ indexer::FileReport index_upload(const Request& request, const fs::path& file) {
 Reply add(Request& request) {
   const Upload& upload = request.upload();
   const auto hash = static_cast<std::uint64_t>(store::checksum(corpora::read_file(upload.path)));
-  const fs::path folder = fs::path(request.site.database.string() + ".uploads") / fmt::format("{:016x}", hash);
+  const fs::path folder = uploads_of(request.site) / fmt::format("{:016x}", hash);
   const fs::path kept = folder / upload.name;
   const std::lock_guard lock(request.site.writing);
   const bool known = fs::exists(kept);
@@ -132,94 +138,46 @@ Reply add(Request& request) {
                      {"warnings", report.warnings}});
 }
 
-/// The source of a piece that was heard in a recording, if it is still there and still audio.
-std::optional<fs::path> recording_of(const Stored& piece) {
-  std::error_code ignored;
-  const bool there = piece.record.piece.recording && fs::is_regular_file(piece.summary.source, ignored);
-  if (there && corpora::detect_format(piece.summary.source).content == corpora::Content::audio)
-    return piece.summary.source;
-  return std::nullopt;
-}
-
-Reply show(Request& request) {
-  const Stored piece = stored(request.site, request.id);
-  Json json = to_json(piece.summary);
-  json.update(notes_json(piece.record.piece, piece.summary.source));
-  json["audio"] = recording_of(piece).has_value();
-  return json_reply(json);
-}
-
-Reply audio(Request& request) {
-  const std::optional<fs::path> file = recording_of(stored(request.site, request.id));
-  if (!file) throw Refusal(404, "this piece has no recording, or its file has moved");
-  std::string start(16, 0);
-  std::ifstream(*file, std::ios::binary).read(start.data(), std::ssize(start));
-  return {.type = std::string(corpora::media_type_of_sound(start)), .file = *file};
-}
-
-Reply score(Request& request) {
-  const Call& call = request.call;
-  query::ExcerptOptions options;
-  if (call.has("line")) options.line = line_of(call);
-  if (call.has("from")) options.from_s = call.number("from", 0, options.to_s);
-  if (call.has("to")) options.to_s = call.number("to", options.from_s, options.to_s);
-  return musicxml_reply(query::excerpt(stored(request.site, request.id).record, options));
-}
-
-Reply segments(Request& request) {
-  const auto [summary, record] = stored(request.site, request.id);
-  const corpora::Piece& piece = record.piece;
-  return json_reply(segments_json(piece, summary.source, query::phrases_of(piece),
-                                  query::sections_of(piece, query::find_repeats(piece))));
-}
-
-Reply repeats(Request& request) {
-  const auto [summary, record] = stored(request.site, request.id);
-  const query::RepeatOptions options = repeat_options(request.call);
-  const query::Repeats found = query::find_repeats(record.piece, options);
-  const auto sections = options.find == query::RepeatKind::themes ? query::sections_of(record.piece, found)
-                                                                  : std::vector<query::Passage>();
-  return json_reply(repeats_json(record.piece, summary.source, found, sections));
+/// A file that was added through the server goes with its last piece. No other file is ever touched.
+Reply remove_piece(Request& request) {
+  const std::lock_guard lock(request.site.writing);
+  store::Database database(request.site.database, store::Database::Access::write);
+  store::Writer writer(database);
+  const store::PieceSummary piece = summary_of(database, request.id);
+  writer.remove_piece(piece.id);
+  writer.finish();
+  const fs::path folder = fs::path(piece.source).parent_path();
+  if (folder.parent_path() == store::source_name(uploads_of(request.site)) && !database.stamp_of(piece.source)) {
+    std::error_code not_empty;
+    fs::remove(piece.source, not_empty);
+    fs::remove(folder, not_empty);
+  }
+  return json_reply({{"removed", 1}, {"pieces", database.totals().pieces}});
 }
 
 }  // namespace
 
 std::vector<Route> collection_routes() {
-  const Option line = {"line", "N", "Which of the piece's lines, from 0"};
-  const std::vector<Option> searching = options_from(
-      "search", {"notes",       "abc",     "parsons",     "taps",           "as",         "top",        "evalue",
-                 "from-start",  "contour", "exact-pitch", "ignore-repeats", "all-places", "iterations", "alignments",
-                 "sensitivity", "db-size", "title",       "composer",       "metre",      "folder"},
-      {{"piece", "ID", "Search with a piece of the collection"}, line});
-  const std::vector<Option> listing = options_from("info", {"title", "composer", "metre", "folder"},
-                                                   {{"words", "WORDS", "In the title or the composer"},
-                                                    {"offset", "N", "Skip so many", "0"},
-                                                    {"limit", "N", "At most so many", "50"}});
+  const std::vector<Option> searching = with_filter_options(
+      options_from("search",
+                   {"notes", "abc", "parsons", "taps", "as", "top", "evalue", "from-start", "contour", "exact-pitch",
+                    "ignore-repeats", "all-places", "iterations", "alignments", "sensitivity", "db-size", "looks"},
+                   {{"piece", "ID", "Search with a piece of the collection"}, line_option()}));
+  const std::vector<Option> listing =
+      with_filter_options({{"words", "WORDS", "In the title or the composer"},
+                           {"sort", fmt::format("{}", fmt::join(store::order_names, "|")), "The order", "source"},
+                           {"descending", "", "Reverse the order"},
+                           {"facets", "N", "Count the pieces with each field's N commonest values", "0"},
+                           {"offset", "N", "Skip so many", "0"},
+                           {"limit", "N", "At most so many", "50"}});
   return {
       {"GET", "/info", "The database's sizes, and what the server allows", {}, {}, "Info", info},
       {"GET", "/search", "Search with text, or with a piece", searching, {}, "Search", search},
       {"POST", "/search", "Search with a file", searching, {"file"}, "Search", search},
-      {"GET", "/pieces", "List pieces", listing, {}, "Pieces", list},
+      {"GET", "/typed", "How typed text is understood", options_from("search", {"notes"}), {}, "Typed", read_typed},
+      {"GET", "/pieces", "List pieces", listing, {}, "Pieces", list_pieces},
       {"POST", "/pieces", "Index a file", {polyphony_option()}, {"file"}, "Indexed", add, true},
-      {"GET", "/pieces/{id}", "A piece and its notes", {}, {}, "Notes", show},
-      {"GET", "/pieces/{id}/audio", "The recording in which a piece was heard", {}, {}, "audio/*", audio},
-      {"GET",
-       "/pieces/{id}/score",
-       "A piece, or some bars of it, as MusicXML; note N has the id nN",
-       {line,
-        {"from", "SECONDS", "Start with the bar at this time"},
-        {"to", "SECONDS", "End with the bar at this time"}},
-       {},
-       "application/vnd.recordare.musicxml+xml",
-       score},
-      {"GET", "/pieces/{id}/segments", "A piece's phrases and sections", {}, {}, "Segments", segments},
-      {"GET",
-       "/pieces/{id}/repeats",
-       "What repeats in a piece",
-       options_from("repeats", {"find", "similarity", "top"}),
-       {},
-       "Repeats",
-       repeats},
+      {"POST", "/pieces/{id}/remove", "Take a piece out of the collection", {}, {}, "Removed", remove_piece, true},
   };
 }
 

@@ -5,6 +5,7 @@
 
 #include <charconv>
 #include <csignal>
+#include <deque>
 #include <fstream>
 #include <thread>
 #include <utility>
@@ -25,6 +26,59 @@ using Clock = std::chrono::steady_clock;
 constexpr std::chrono::seconds longest_silence(5);
 constexpr std::chrono::seconds longest_upload(120);
 constexpr std::size_t spare_threads = 32;  ///< for connections that are still sending, so that they hold up nobody
+
+/// A thread for each connection, up to a bound. They are started when needed, so a long queue costs nothing while it
+/// is empty.
+class GrowingPool : public httplib::TaskQueue {
+ public:
+  /// What enqueue() returns differs between versions of httplib.
+  using Accepted = decltype(std::declval<httplib::TaskQueue>().enqueue({}));
+
+  explicit GrowingPool(std::size_t most_threads) : most_threads_(most_threads) {}
+
+  Accepted enqueue(std::function<void()> task) override {
+    const std::lock_guard lock(mutex_);
+    tasks_.push_back(std::move(task));
+    try {
+      if (tasks_.size() > idle_ && threads_.size() < most_threads_) threads_.emplace_back([this] { work(); });
+    } catch (const std::system_error&) {
+      if (threads_.empty()) throw;  // otherwise the task waits for one of those that there are
+    }
+    wake_.notify_one();
+    return static_cast<Accepted>(true);
+  }
+
+  void shutdown() override {
+    {
+      const std::lock_guard lock(mutex_);
+      ending_ = true;
+    }
+    wake_.notify_all();
+    threads_.clear();
+  }
+
+ private:
+  void work() {
+    for (std::unique_lock lock(mutex_);; lock.lock()) {
+      ++idle_;
+      wake_.wait(lock, [&] { return ending_ || !tasks_.empty(); });
+      --idle_;
+      if (tasks_.empty()) return;
+      const std::function<void()> task = std::move(tasks_.front());
+      tasks_.pop_front();
+      lock.unlock();
+      task();
+    }
+  }
+
+  std::size_t most_threads_;
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  std::deque<std::function<void()>> tasks_;
+  std::size_t idle_ = 0;
+  bool ending_ = false;
+  std::vector<std::jthread> threads_;
+};
 
 const httplib::Headers safe_headers = {
     {"Content-Security-Policy",
@@ -180,6 +234,7 @@ class Receiver {
     if (bytes_ > corpora::limits::upload_bytes) throw too_large();
     if (unwanted_) throw UsageError("the request holds a file that this route does not take");
     if (!file_.flush() && file_.is_open()) throw Refusal(507, "the server cannot store the upload");
+    file_.close();  // a waiting request should hold no more than its socket
     if (!whole) throw Refusal(408, "the upload was cut off, stalled or malformed");
   }
 
@@ -231,7 +286,8 @@ void send_page_file(const Access& access, const httplib::Request& http, httplib:
                                                         {".js", "text/javascript"},
                                                         {".mjs", "text/javascript"}};
   if (!access.token.empty() && http.has_param("token")) {  // and out of the address bar
-    response.set_header("Set-Cookie", fmt::format("{}={}; Path=/; HttpOnly; SameSite=Lax", token_cookie, access.token));
+    response.set_header("Set-Cookie", fmt::format("{}={}; Path=/; HttpOnly; SameSite=Lax{}", token_cookie, access.token,
+                                                  http.ssl != nullptr ? "; Secure" : ""));
     return response.set_redirect("/", 303);
   }
   const std::string path = http.path == "/" ? "/index.html" : http.path;
@@ -276,14 +332,26 @@ void add_routes(httplib::Server& server, Site& site, Gate& gate, const Access& a
   });
 }
 
+std::unique_ptr<httplib::Server> make_server(const HttpOptions& options) {
+  if (options.certificate.empty()) return std::make_unique<httplib::Server>();
+  auto server = std::make_unique<httplib::SSLServer>(options.certificate.c_str(), options.private_key.c_str());
+  if (!server->is_valid()) {
+    throw Error(
+        fmt::format("{}: this file holds no private key, in PEM form, that fits the certificate; --key names one",
+                    options.private_key.string()));
+  }
+  return server;
+}
+
 }  // namespace
 
 void serve(Site& site, const HttpOptions& options, const std::function<void(int)>& listening,
            const std::function<bool()>& stop_wanted) {
   std::signal(SIGPIPE, SIG_IGN);
   Gate gate(options.working, options.waiting);
-  httplib::Server server;
-  server.new_task_queue = [&] { return new httplib::ThreadPool(options.working + options.waiting + spare_threads); };
+  const std::unique_ptr<httplib::Server> made = make_server(options);
+  httplib::Server& server = *made;
+  server.new_task_queue = [&] { return new GrowingPool(options.working + options.waiting + spare_threads); };
   // One request to a connection: the unread body of a refused request must never be taken for the next request.
   server.set_keep_alive_max_count(1);
   server.set_keep_alive_timeout(longest_silence.count());

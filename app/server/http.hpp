@@ -13,7 +13,9 @@ struct HttpOptions {
   int port = 0;  ///< 0 for any that is free
   Access access;
   std::size_t working = 2;  ///< requests at work at once
-  std::size_t waiting = 32;
+  std::size_t waiting = 0;
+  std::filesystem::path certificate;  ///< in PEM form; without one the server speaks plain HTTP
+  std::filesystem::path private_key;
 };
 
 /// Calls `listening` with the port, and serves until `stop_wanted`. Requests that are under way are finished.

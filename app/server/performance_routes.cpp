@@ -54,6 +54,8 @@ Reply align(Request& request) {
   const query::Alignment alignment = query::align(std::move(score.score), std::move(performance), options);
   Json json = to_json(alignment, score.source, played.name);
   json["musicxml"] = corpora::write_musicxml(indexer::transcribe(alignment.score).piece);
+  json["performance_notes"] = notes_json(alignment.performance, "")["notes"];
+  json["score_notes"] = notes_json(alignment.score, "")["notes"];
   json["svg"] = query::performance_svg({&alignment, 1}, {&played.name, 1}, alignment.score.title);
   return json_reply(json);
 }

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "blast/significance/statistics.hpp"
+#include "corpora/layout/strands.hpp"
 #include "corpora/printable.hpp"
 
 namespace musicblast::app {
@@ -15,31 +16,48 @@ namespace {
 
 using query::Place;
 
-std::string bars_text(const Place& place) {
-  if (!place.first_bar) return "";
-  return place.first_bar == place.last_bar ? std::to_string(*place.first_bar)
-                                           : fmt::format("{}-{}", *place.first_bar, *place.last_bar);
+/// The first of a field's values, cut to fit a column.
+std::string cell_of(std::string_view values, std::size_t columns) {
+  return corpora::shortened(corpora::printable(values.substr(0, values.find('\n'))), columns);
+}
+
+/// Leaves out the columns in which no row has anything.
+void print_filled(const std::vector<std::string>& heads, const std::vector<std::vector<std::string>>& rows) {
+  const auto filled = [&](const std::vector<std::string>& cells) {
+    std::vector<std::string> kept;
+    for (std::size_t column = 0; column < cells.size(); ++column) {
+      if (std::ranges::any_of(rows, [&](const auto& row) { return !row[column].empty(); }))
+        kept.push_back(cells[column]);
+    }
+    return kept;
+  };
+  Table table(filled(heads));
+  for (const std::vector<std::string>& row : rows) table.add(filled(row));
+  table.print(OutputFormat::text);
 }
 
 std::string optional_text(fmt::format_string<const double&> format, const std::optional<double>& value) {
   return value ? fmt::format(format, *value) : "";
 }
 
-std::vector<std::string> row_of(std::string rank, std::string title, const Place& place, std::string file) {
+std::vector<std::string> row_of(std::string rank, std::string title, const Place& place,
+                                const store::PieceSummary& piece = {}) {
   const bool whole = place.transposition && std::abs(*place.transposition - std::round(*place.transposition)) < 1e-3;
   return {std::move(rank),
           std::move(title),
-          corpora::shortened(corpora::printable(place.part), 16),
-          bars_text(place),
+          cell_of(piece.card.type, 12),
+          cell_of(piece.card.book, 24),
+          cell_of(place.part, 16),
+          place.bars ? place.bars->numbers() : "",
           clock_time(place.start_s) + "-" + clock_time(place.end_s),
           whole ? optional_text("{:+.0f}", place.transposition) : optional_text("{:+.1f}", place.transposition),
           optional_text("{:.2f}x", place.tempo_ratio),
           fmt::format("{:.1f}", place.score),
           evalue_text(place.evalue),
-          std::move(file)};
+          std::filesystem::path(piece.source).filename()};
 }
 
-/// Hits with the same setting of a tune, under the first of them.
+/// Hits with the same setting of a tune, under the first of them. The settings of one tune follow one another.
 std::vector<std::vector<const query::Hit*>> folded(const std::vector<query::Hit>& hits) {
   std::vector<std::vector<const query::Hit*>> groups;
   for (const query::Hit& hit : hits) {
@@ -47,14 +65,20 @@ std::vector<std::vector<const query::Hit*>> folded(const std::vector<query::Hit>
         std::find_if(groups.begin(), groups.end(), [&](const auto& some) { return some[0]->setting == hit.setting; });
     (group == groups.end() ? groups.emplace_back() : *group).push_back(&hit);
   }
+  std::ranges::stable_sort(groups, {}, [](const auto& group) { return group[0]->tune; });
   return groups;
 }
 
 /// The query's note, moved to the piece's key, or for a rhythm its onset.
-std::string event_text(const blast::Query& query, const Place& place, int index) {
+std::string event_text(const blast::Query& query, const Place& place, const query::Pair& pair) {
+  const int index = pair.event;
   const blast::Event& event = query.events[index];
   if (!query.pitched()) return fmt::format("{:.2f}", event.onset_s);
   if (event.any_pitch) return "?";
+  if (query.any_octave && pair.note >= 0) {
+    const double apart = event.pitch - place.transposition.value_or(0) - pair.pitch;
+    return corpora::pitch_name(pair.pitch + static_cast<int>(std::lround(std::remainder(apart, 12))));
+  }
   if (!query.contour)
     return corpora::pitch_name(static_cast<int>(std::lround(event.pitch - place.transposition.value_or(0))));
   const float step = index == 0 ? 0 : event.pitch - query.events[index - 1].pitch;
@@ -67,7 +91,7 @@ void print_alignment(const blast::Query& query, const Place& place) {
     std::array<std::string, 3> lines = {"   Query ", "         ", "   Piece "};
     for (std::size_t k = first; k < std::min(first + columns, place.pairs.size()); ++k) {
       const query::Pair& pair = place.pairs[k];
-      const std::string event = pair.event < 0 ? "-" : event_text(query, place, pair.event);
+      const std::string event = pair.event < 0 ? "-" : event_text(query, place, pair);
       const std::string note = pair.note < 0 ? "-" : corpora::pitch_name(pair.pitch);
       const bool paired = pair.event >= 0 && pair.note >= 0;
       const bool agrees = !place.transposition || event == note || event == "?";
@@ -83,6 +107,22 @@ void print_alignment(const blast::Query& query, const Place& place) {
   }
 }
 
+void print_reading(const query::Question& question) {
+  constexpr std::size_t most_names = 24;
+  if (question.read_as.empty()) return;
+  const std::vector<corpora::Note>& notes = question.understood.notes;
+  std::string names;
+  for (const corpora::Note& note : std::span(notes).first(std::min(notes.size(), most_names))) {
+    const bool wild =
+        question.query.events.size() == notes.size() && question.query.events[&note - notes.data()].any_pitch;
+    const corpora::Spelling spelling = corpora::spelling_of(note, 0);
+    names += " " + (wild ? "?" : corpora::spelling_name(spelling));
+    if (!wild && !question.query.any_octave) names += std::to_string(corpora::octave_of(note.pitch, spelling.alter));
+  }
+  fmt::print("Read as {}{}{}{}{}\n", question.read_as, names.empty() ? "" : ":", names,
+             notes.size() > most_names ? " …" : "", question.query.any_octave ? " (a leap may go either way)" : "");
+}
+
 }  // namespace
 
 std::string evalue_text(double evalue) {
@@ -96,7 +136,7 @@ AnswerPrinter::AnswerPrinter(OutputFormat format, std::size_t alignments, double
       alignments_(alignments),
       evalue_(evalue),
       tsv_({"query", "rank", "source", "number", "title", "part", "first_bar", "last_bar", "start_s", "end_s",
-            "transposition", "tempo_ratio", "score", "evalue"}) {}
+            "transposition", "tempo_ratio", "score", "evalue", "bars", "type", "key", "book", "tune"}) {}
 
 void AnswerPrinter::print(const std::string& name, const query::Question& question, const query::Answer& answer) {
   if (format_ == OutputFormat::tsv) return print_tsv(name, answer);
@@ -110,10 +150,12 @@ void AnswerPrinter::print_tsv(const std::string& name, const query::Answer& answ
     ++rank;
     for (const Place& place : hit.places.empty() ? std::span(&hit.best, 1) : std::span(hit.places)) {
       tsv_.add({name, std::to_string(rank), hit.piece.source, std::to_string(hit.piece.number), hit.piece.title,
-                place.part, optional_text("{}", place.first_bar), optional_text("{}", place.last_bar),
-                fmt::format("{:.3f}", place.start_s), fmt::format("{:.3f}", place.end_s),
-                optional_text("{:.2f}", place.transposition), optional_text("{:.3f}", place.tempo_ratio),
-                fmt::format("{:.3f}", place.score), fmt::format("{:.4g}", place.evalue)});
+                place.part, place.bars ? std::to_string(place.bars->first) : "",
+                place.bars ? std::to_string(place.bars->last) : "", fmt::format("{:.3f}", place.start_s),
+                fmt::format("{:.3f}", place.end_s), optional_text("{:.2f}", place.transposition),
+                optional_text("{:.3f}", place.tempo_ratio), fmt::format("{:.3f}", place.score),
+                fmt::format("{:.4g}", place.evalue), place.bars ? place.bars->numbers() : "", hit.piece.card.type,
+                hit.piece.card.key, hit.piece.card.book, std::to_string(hit.tune + 1)});
     }
   }
   tsv_.print(format_);
@@ -122,9 +164,11 @@ void AnswerPrinter::print_tsv(const std::string& name, const query::Answer& answ
 void AnswerPrinter::print_text(const std::string& name, const query::Question& question,
                                const query::Answer& answer) const {
   const blast::Query& query = question.query;
-  fmt::print("Query: {}\n{}, taken as {}{}; searched {}", corpora::shortened(corpora::printable(name), 200),
-             counted(query.events.size(), query.pitched() ? "note" : "onset"), query::name_of(question.as),
-             question.guessed ? " (a guess; --as sets it)" : "", counted(answer.pieces, "piece"));
+  fmt::print("Query: {}\n", corpora::shortened(corpora::printable(name), 200));
+  print_reading(question);
+  fmt::print("{}, taken as {}{}; searched {}", counted(query.events.size(), query.pitched() ? "note" : "onset"),
+             query::name_of(question.as), question.guessed ? " (a guess; --as sets it)" : "",
+             counted(answer.pieces, "piece"));
   if (answer.rounds > 1) fmt::print(" in {} rounds{}", answer.rounds, answer.converged ? ", which converged" : "");
   fmt::print("\n\n");
   if (answer.hits.empty()) {
@@ -134,18 +178,21 @@ void AnswerPrinter::print_text(const std::string& name, const query::Question& q
   }
 
   const auto groups = folded(answer.hits);
-  Table table({">#", "Title", "Part", "Bars", "Time", ">Transp.", ">Tempo", ">Score", ">E-value", "File"});
+  std::vector<std::vector<std::string>> rows;
   for (std::size_t rank = 0; rank < groups.size(); ++rank) {
     const query::Hit& hit = *groups[rank][0];
     std::string title = corpora::shortened(corpora::printable(hit.piece.title), 40);
     if (groups[rank].size() > 1) title += fmt::format(" (+{} identical)", groups[rank].size() - 1);
-    table.add(row_of(std::to_string(rank + 1), title, hit.best, std::filesystem::path(hit.piece.source).filename()));
+    const bool further_setting = rank > 0 && groups[rank - 1][0]->tune == hit.tune;
+    rows.push_back(row_of(std::to_string(rank + 1), further_setting ? "  " + title : title, hit.best, hit.piece));
     for (const Place& place : hit.places) {
       if (place.start_s != hit.best.start_s || place.line != hit.best.line)
-        table.add(row_of("", "  also at", place, ""));
+        rows.push_back(row_of("", "  also at", place));
     }
   }
-  table.print(format_);
+  print_filled(
+      {">#", "Title", "Type", "Book", "Part", "Bars", "Time", ">Transp.", ">Tempo", ">Score", ">E-value", "File"},
+      rows);
   if (answer.hits[0].best.evalue > blast::significant_evalue) {
     fmt::print("\nNothing is significant (E <= {}): these may be chance. A longer query would tell more.\n",
                blast::significant_evalue);

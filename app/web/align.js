@@ -1,13 +1,38 @@
 // A performance against its score.
 import { json } from "./api.js";
+import { cursor } from "./cursor.js";
 import { Status, counted, dropZone, el, fill, heading, hint } from "./dom.js";
 import { colour, score } from "./engrave.js";
+import { mannerControls, notesPlayer, playButton } from "./sound.js";
 
 /**
- * @typedef {{score_id: string, bar: number}} Link
+ * @typedef {{score_id: string, bar: number, onset_s?: number, pitch?: number}} Link
+ * @typedef {import("./api.js").Note & {id?: string}} Note
  * @typedef {{title: string, musicxml: string, svg: string, summary: {qpm: number, timing_s: number, cents?: number},
- *   matches: Link[], wrong: Link[], missed: Link[], extra: Link[]}} Alignment
+ *   matches: Link[], wrong: Link[], missed: Link[], extra: Link[], performance_notes: Note[], score_notes: Note[]}} Alignment
  */
+
+/**
+ * Buttons that play the performance or the score, each with a cursor in the score.
+ * @type {(result: Alignment, picture: HTMLElement) => HTMLElement}
+ */
+function playback({ matches, wrong, performance_notes: played, score_notes: written }, picture) {
+  const { manner, controls } = mannerControls();
+  const ids = new Map([...matches, ...wrong].map((link) => [`${link.onset_s} ${link.pitch}`, link.score_id]));
+  /** @type {(label: string, notes: Note[], idOf: (note: Note) => string | undefined) => HTMLElement} */
+  const play = (label, notes, idOf) =>
+    playButton(label, () => (ended) => {
+      manner.moved = cursor(picture, notes, (index) => idOf(notes[index]));
+      return notesPlayer(notes, -Infinity, Infinity, manner)(ended);
+    });
+  return el(
+    "div",
+    { class: "row toolbar" },
+    play("Play the performance", played, (note) => ids.get(`${note.onset_s} ${note.pitch}`)),
+    play("Play the score", written, (note) => note.id),
+    ...controls,
+  );
+}
 
 /** @param {Alignment} result */
 function view(result) {
@@ -30,6 +55,11 @@ function view(result) {
       );
   };
   const bars = [...new Set([...result.wrong, ...result.missed].map((link) => link.bar))].sort((a, b) => a - b);
+  const picture = el(
+    "div",
+    { class: "picture" },
+    score("The score, with wrong and missed notes coloured", () => result.musicxml, { ready }),
+  );
   const curves = URL.createObjectURL(new Blob([result.svg], { type: "image/svg+xml" }));
   return el(
     "section",
@@ -42,7 +72,8 @@ function view(result) {
       ),
     ),
     bars.length > 0 && hint(`Wrong or missed notes in ${bars.length === 1 ? "bar" : "bars"} ${bars.join(", ")}.`),
-    score("The score, with wrong and missed notes coloured", () => result.musicxml, { ready }),
+    playback(result, picture),
+    picture,
     el("img", {
       class: "curves",
       src: curves,

@@ -2,15 +2,19 @@
 
 /**
  * @typedef {{onset_s: number, duration_s: number, pitch: number, velocity?: number}} Note
- * @typedef {{start_s: number, end_s: number, first_bar?: number | null, last_bar?: number | null, label?: string}} Span
- * @typedef {{id: number, source: string, title: string, composer: string, metre: string, note_count: number}} Summary
- * @typedef {Summary & {notes: Note[], audio: boolean}} Piece
+ * @typedef {{start_s: number, end_s: number, first_bar?: number | null, last_bar?: number | null, bars?: string,
+ *   label?: string}} Span
+ * @typedef {{id: number, source: string, title: string, composer: string, metre: string, note_count: number,
+ *   titles: string[], type: string, key: string, origin: string, book: string}} Summary
+ * @typedef {Summary & {notes: Note[], audio: boolean, printed: number[], fields: {name: string, text: string}[]}} Piece
  * @typedef {{heard: number | null, note: number | null, pitch: number | null, onset_s: number | null}} Pair
  * @typedef {Summary & Span & {evalue: number, line: number, part: string, transposition: number | null,
- *   tempo_ratio: number | null, alignment: Pair[]}} Hit
+ *   tempo_ratio: number | null, alignment: Pair[], tune: number}} Hit
  * @typedef {{onset_s: number, duration_s: number, pitch: number | null}} Heard
- * @typedef {{query: string, as: string, pieces: number, heard: Heard[], hits: Hit[]}} Answer
- * @typedef {{pieces: number, notes: number, read_only: boolean, temporary: boolean, engraving: boolean}} Info
+ * @typedef {{query: string, as: string, pieces: number, heard: Heard[], hits: Hit[], certain: boolean,
+ *   any_octave?: boolean}} Answer
+ * @typedef {{pieces: number, notes: number, read_only: boolean, temporary: boolean, engraving: boolean,
+ *   formats: {name: string, extension: string}[]}} Info
  * @typedef {Record<string, string | number | boolean>} Parameters
  */
 

@@ -42,6 +42,9 @@ export const select = (name, choices) =>
 export const input = (name, placeholder = "") =>
   el("input", { type: "text", name, placeholder, autocomplete: "off", autocapitalize: "off", spellcheck: "false" });
 
+/** @type {(name: string, label: string) => HTMLElement} */
+export const checkbox = (name, label) => el("label", {}, el("input", { type: "checkbox", name }), ` ${label}`);
+
 /** @type {(text: string) => HTMLElement} */
 export const hint = (text) => el("p", { class: "soft small" }, text);
 
@@ -55,9 +58,12 @@ export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${
 export const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
 
 /** @param {import("./api.js").Span} span */
-export function where({ first_bar, last_bar, start_s, end_s }) {
-  if (first_bar === null || first_bar === undefined) return `${clock(start_s)}–${clock(end_s)}`;
-  return first_bar === last_bar ? `bar ${first_bar}` : `bars ${first_bar}–${last_bar}`;
+export const where = ({ bars, start_s, end_s }) => bars?.replace(/(\d)-/, "$1–") ?? `${clock(start_s)}–${clock(end_s)}`;
+
+/** @type {(view: string, parameters: Record<string, string>) => string} */
+export function hashOf(view, parameters) {
+  const query = String(new URLSearchParams(Object.entries(parameters).filter(([, value]) => value)));
+  return `#${view}${query && `?${query}`}`;
 }
 
 /**
@@ -80,6 +86,15 @@ export const form = (submit, ...children) =>
 /** @type {(source: HTMLFormElement) => Record<string, string>} */
 export const valuesOf = (source) =>
   Object.fromEntries([...new FormData(source)].map(([name, value]) => [name, String(value)]));
+
+/** @type {(target: HTMLFormElement, values: Record<string, string>) => void} */
+export function setValues(target, values) {
+  for (const control of target.elements) {
+    if (!(control instanceof HTMLInputElement || control instanceof HTMLSelectElement)) continue;
+    if (control.type === "checkbox") /** @type {HTMLInputElement} */ (control).checked = control.name in values;
+    else control.value = values[control.name] ?? "";
+  }
+}
 
 /**
  * Files may be dropped on it or chosen.
@@ -156,7 +171,9 @@ export function tabs(entries) {
     return el("button", { type: "button", role: "tab", click: () => choose(index), keydown }, label);
   });
   choose(0);
-  return el("div", {}, el("div", { role: "tablist" }, ...buttons), ...panels);
+  return Object.assign(el("div", {}, el("div", { role: "tablist" }, ...buttons), ...panels), {
+    choose: (/** @type {string} */ wanted) => choose(entries.findIndex(([label]) => label === wanted)),
+  });
 }
 
 /**

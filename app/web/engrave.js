@@ -2,6 +2,13 @@
 import { info } from "./api.js";
 import { el } from "./dom.js";
 
+/** @type {[glyphs: RegExp, plain: string][]} */
+const ACCIDENTALS = [
+  [/[\ue260\uea64\ued60]/, "♭"],
+  [/[\ue261\uea65\ued61]/, "♮"],
+  [/[\ue262\uea66\ued62]/, "♯"],
+];
+
 /** @type {Worker | undefined} */
 let worker;
 /** @type {((pages: string[]) => void)[]} */
@@ -24,6 +31,21 @@ function elementOf(page) {
   const root = new DOMParser().parseFromString(plain, "image/svg+xml").documentElement;
   root.querySelectorAll("script, foreignObject, a, title, desc").forEach((element) => element.remove());
   root.querySelectorAll("[color]").forEach((element) => element.removeAttribute("color"));
+  root.setAttribute(
+    "viewBox",
+    `0 0 ${["width", "height"].map((side) => parseFloat(root.getAttribute(side) ?? "")).join(" ")}`,
+  );
+  // The accidentals of chord symbols come in a music font, which the page does not load.
+  for (const sign of root.querySelectorAll(".harm tspan[font-family]")) {
+    const text = ACCIDENTALS.find(([glyphs]) => glyphs.test(sign.textContent ?? ""))?.[1];
+    if (!text) continue;
+    sign.textContent = text;
+    sign.removeAttribute("font-family");
+    sign.setAttribute(
+      "font-size",
+      sign.closest(".harm")?.querySelector("[font-size]:not([font-size='0px'])")?.getAttribute("font-size") ?? "",
+    );
+  }
   // A note is known by its id, which another score on the page may have too.
   root.querySelectorAll(".note[id]").forEach((note) => {
     note.setAttribute("data-note", note.id);
@@ -36,18 +58,21 @@ function elementOf(page) {
  * A box that fills with the score; with `fallback` if this build cannot engrave.
  * @param {string} label
  * @param {() => string | Promise<string>} musicxml
- * @param {{excerpt?: boolean, fallback?: () => Element, ready?: (score: HTMLElement) => void}} options
+ * @param {{excerpt?: boolean, incipit?: boolean, transpose?: number, fallback?: () => Element,
+ *   ready?: (score: HTMLElement) => void}} options
  */
-export function score(label, musicxml, { excerpt = false, fallback, ready } = {}) {
+export function score(label, musicxml, { excerpt = false, incipit = false, transpose = 0, fallback, ready } = {}) {
   const box = el("div", { class: `score ${excerpt ? "excerpt" : ""}`, role: "img", "aria-label": label });
   /** @type {Promise<string> | undefined} */
   let music;
   let drawnWidth = 0;
   const draw = async (/** @type {number} */ width) => {
     if (!(await info).engraving) return [];
-    const scale = width < 500 ? 32 : 42;
+    const scale = width < 500 || incipit ? 34 : 42;
     return pagesOf(await (music ??= Promise.resolve(musicxml())), {
       scale,
+      transpose: transpose ? String(transpose) : "",
+      breaks: incipit ? "none" : "auto",
       pageWidth: Math.round((100 * width) / scale),
     });
   };

@@ -11,6 +11,8 @@ const LAYOUT = {
   pageMarginTop: 10,
   pageMarginBottom: 10,
   spacingStaff: 8,
+  systemMaxPerPage: 1, // so that a printer can break the page between any two
+  expandNever: true,
 };
 
 const toolkit = (async () => {

@@ -1,7 +1,32 @@
 // What was sung or played in the page, as files that the server reads.
 
+const TAKE_RATE = 22050;
+
+/**
+ * The microphone's blocks of samples as one take.
+ * @type {(blocks: Float32Array[], sampleRate: number) => Promise<File>}
+ */
+export function takeOf(blocks, sampleRate) {
+  const sound = new AudioBuffer({ length: blocks.reduce((sum, block) => sum + block.length, 0), sampleRate });
+  let at = 0;
+  for (const block of blocks) {
+    sound.getChannelData(0).set(block, at);
+    at += block.length;
+  }
+  return decoded(waveFile(sound)); // which also lowers the rate, and so the size of the upload
+}
+
+/**
+ * A recording as WAV, which the server reads without ffmpeg. If the browser cannot decode it, as it is.
+ * @type {(recording: File) => Promise<File>}
+ */
+export const decoded = async (recording) =>
+  new OfflineAudioContext(1, 1, TAKE_RATE)
+    .decodeAudioData(await recording.arrayBuffer())
+    .then(waveFile, () => recording);
+
 /** @type {(sound: AudioBuffer) => File} */
-export function waveFile(sound) {
+function waveFile(sound) {
   const samples = Int16Array.from(sound.getChannelData(0), (sample) => 32767 * Math.max(-1, Math.min(1, sample)));
   const words = (/** @type {number[]} */ ...values) => Uint32Array.from(values);
   const [monoPcm, twoBytesSixteenBits] = [0x10001, 0x100002];

@@ -5,6 +5,7 @@ import { audioContext, strike } from "./sound.js";
 
 const NAMES = ["C", "C sharp", "D", "E flat", "E", "F", "F sharp", "G", "A flat", "A", "B flat", "B"];
 const LETTERS = "awsedftgyhujkolp"; // from middle C up
+const [FIRST_LOOK_NOTES, NEW_TAKE_MS] = [6, 2000];
 const [NOTE_OFF, NOTE_ON, CONTROL] = [0x80, 0x90, 0xb0];
 
 /**
@@ -34,30 +35,47 @@ function takeControls(label, noun, send, clear) {
   };
 }
 
-/** @type {(label: string, status: import("./dom.js").Status, done: (take: File) => unknown) => HTMLElement} */
-export function keyboard(label, status, done) {
+/** @type {(label: string, status: import("./dom.js").Status, listener: import("./microphone.js").Listener) => HTMLElement} */
+export function keyboard(label, status, listener) {
   /** @type {{time_ms: number, bytes: number[]}[]} */
   let messages = [];
   let sent = false;
+  let settled = false; // a look has ended the take, so the notes that run on after it start no new one
+  let looking = false;
   const controls = takeControls(
     label,
     "note",
     () => {
       sent = true;
-      done(midiFile(messages));
+      listener.done(midiFile(messages));
     },
-    () => (messages = []),
+    startAgain,
   );
   const struck = (/** @type {number[]} */ bytes) => (bytes[0] & 0xf0) === NOTE_ON && bytes[2] > 0;
 
+  function startAgain() {
+    [messages, sent, settled] = [[], false, false];
+  }
+
+  async function look() {
+    const take = messages;
+    looking = true;
+    if (await listener.look?.(midiFile(take), () => take === messages && !sent)) settled = true;
+    looking = false;
+  }
+
   /** @type {(bytes: number[], time_ms: number) => void} */
   function receive(bytes, time_ms) {
-    if (sent && struck(bytes)) [messages, sent] = [[], false];
+    const paused = time_ms - (messages.at(-1)?.time_ms ?? 0) > NEW_TAKE_MS;
+    if (struck(bytes) && (sent || (settled && paused))) startAgain();
+    if (messages.length === 0) listener.start?.();
     messages.push({ time_ms, bytes });
     if ((bytes[0] & 0xf0) !== CONTROL) keys.get(bytes[1])?.classList.toggle("down", struck(bytes));
     if (struck(bytes))
       strike({ pitch: bytes[1], onset_s: 0, duration_s: 0.5, velocity: bytes[2] }, audioContext().currentTime);
-    controls.show(messages.filter((message) => struck(message.bytes)).length);
+    const count = messages.filter((message) => struck(message.bytes)).length;
+    controls.show(count);
+    if (listener.look && count >= FIRST_LOOK_NOTES && !struck(bytes) && !looking && !sent && !settled) look();
   }
 
   /** @type {(pitch: number, down: boolean, event: Event) => void} */
@@ -74,8 +92,10 @@ export function keyboard(label, status, done) {
       type: "button",
       class: name.length > 1 ? "black" : "",
       "aria-label": `${name} ${Math.floor(pitch / 12) - 1}`,
+      "data-name": name.replace(" sharp", "♯").replace(" flat", "♭"),
+      "data-letter": LETTERS[pitch - 60] ?? "",
     };
-    const key = el("button", attributes, el("span", { "aria-hidden": "true" }, LETTERS[pitch - 60] ?? ""));
+    const key = el("button", attributes);
     key.addEventListener("pointerdown", (event) => press(pitch, true, event));
     for (const type of ["pointerup", "pointerleave", "pointercancel"])
       key.addEventListener(type, (event) => press(pitch, false, event));
@@ -115,7 +135,11 @@ export function keyboard(label, status, done) {
   for (const type of /** @type {const} */ (["keydown", "keyup"])) {
     document.addEventListener(type, (event) => {
       const index = event.key?.length === 1 ? LETTERS.indexOf(event.key) : -1;
-      const typing = event.target instanceof HTMLInputElement || event.ctrlKey || event.metaKey || event.altKey;
+      const typing =
+        (event.target instanceof Element && event.target.matches("input, textarea")) ||
+        event.ctrlKey ||
+        event.metaKey ||
+        event.altKey;
       if (index >= 0 && !typing && isShown(panel)) press(60 + index, type === "keydown", event);
     });
   }

@@ -131,8 +131,8 @@ export async function transcribeView() {
         { class: "card" },
         tabs([
           ["File", dropZone("Drop a MIDI performance or a recording here, or choose one", ([file]) => run(file))],
-          ["Play", keyboard("Transcribe", status, run)],
-          ["Sing", microphone(singing, status, run)],
+          ["Play", keyboard("Transcribe", status, { done: run })],
+          ["Sing", microphone(singing, status, { done: run })],
         ]),
         options,
         hint("Whatever you fill in, such as 96, 3/4, 1/8 or F#m, makes the rest surer."),

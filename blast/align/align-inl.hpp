@@ -97,6 +97,13 @@ class Sweep {
   }
   static HWY_INLINE V clamp(V value, float reach) { return L::min(L::max(value, L::set(-reach)), L::set(reach)); }
 
+  /// The interval from a fourth down to a tritone up that leads to the same note name, as typed names are read.
+  static HWY_INLINE V narrowest(V interval) {
+    const V rounder = L::set(0x1.8p23F);  // a sum with it has no bits left for a fraction
+    const V octaves = ((interval - L::set(0.5F)) * L::set(1.0F / 12) + rounder) - rounder;
+    return interval - L::set(12) * octaves;
+  }
+
   static HWY_INLINE V cost(const Penalty& penalty, V deviation) {
     return L::min(L::set(penalty.core) * deviation * deviation,
                   L::set(penalty.floor) + L::set(penalty.tail) * L::abs(deviation));
@@ -138,7 +145,9 @@ class Sweep {
   HWY_INLINE void advance(std::size_t j) {
     Notes& n = notes_;
     const V raw_pitch = L::load(pitches_[j]);
-    const V pitch = profile_.query.contour ? n.pitch[0] + clamp(raw_pitch - n.raw_pitch, 1) : raw_pitch;
+    const V pitch = profile_.query.contour      ? n.pitch[0] + clamp(raw_pitch - n.raw_pitch, 1)
+                    : profile_.query.any_octave ? n.pitch[0] + narrowest(raw_pitch - n.raw_pitch)
+                                                : raw_pitch;
     const V length = L::load(lengths_[j]);
     const V turn = L::set(scores_.merge_pitch) * L::min(L::abs(pitch - n.pitch[0]), L::set(1));
     n.previous_pitch = n.pitch[0];

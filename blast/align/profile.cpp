@@ -155,6 +155,8 @@ StepProfile::StepProfile(const Profile& profile) : rows(profile.rows.size() - 1)
     for (int c = 0; c < step_classes; ++c) {
       const auto semitones = static_cast<float>(c - unison_class);
       float deviation = c == leap_class ? std::max(unison_class + 1 - std::abs(interval), 0.0F) : interval - semitones;
+      if (profile.query.any_octave)  // the other way round, a third is a sixth, and a step is wider than any class
+        deviation = c != leap_class ? std::remainder(deviation, 12.0F) : std::abs(interval) > 2 ? 0 : 1;
       if (profile.query.contour)
         deviation =
             static_cast<float>(c == leap_class ? 1 - std::abs(sign(interval)) : sign(interval) - sign(semitones));

@@ -29,16 +29,32 @@ std::optional<std::string_view> take_tag(Cursor& in, bool has_bold) {
   if (!breaks) return "";
   in.take_while([](char c) { return c == ' '; });
   in.accept('\n');
+  if (closing && is_among(name, "pre textarea")) return "\n\n";  // which ends the tune
   return name == "br" || closing ? "\n" : "";
+}
+
+/// Whether the tunes stand within HTML. Otherwise a tag in a title is part of that title.
+bool is_web_page(std::string_view text) {
+  if (trimmed(text).starts_with('<') || contains(text, "\n<pre")) return true;
+  for (Cursor lines(text); !lines.done();) {
+    const std::string_view line = lines.take_until('\n');
+    if ((line.starts_with("X:") || line.starts_with("K:")) && contains(line, '<')) return true;
+  }
+  return false;
 }
 
 std::string without_tags(std::string_view text) {
   const bool has_bold = contains(text, "</b>") || contains(text, "</B>");
+  const bool page = contains(text, '<') && is_web_page(text);
   std::string plain;
   for (Cursor in(text); !in.done();) {
-    plain += in.take_while([](char c) { return c != '<'; });
+    if (!page && (plain.empty() || plain.back() == '\n') && is_field(in.rest())) {
+      plain.append(in.take_until('\n')) += '\n';
+      continue;
+    }
+    plain += in.take_while([](char c) { return c != '<' && c != '\n'; });
     if (in.done()) break;
-    const bool has_name = is_letter(in.peek(1)) || in.peek(1) == '/';
+    const bool has_name = in.peek() == '<' && (is_letter(in.peek(1)) || in.peek(1) == '/');
     if (const auto shown = has_name ? take_tag(in, has_bold) : std::nullopt) {
       plain += *shown;
     } else {

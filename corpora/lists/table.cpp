@@ -120,6 +120,7 @@ std::size_t read_header(const Grid& grid, std::span<const Row> above, std::size_
       const std::vector<std::string_view> bare = split(word, "()[]- ");
       return bare.empty() || (bare.size() == 1 && unit_named(lowercase(bare[0])) != Unit::unknown);
     };
+    if (words.size() > width && words[0] == "#") words.erase(words.begin());  // it marks a comment, and names no column
     // Between spaces, "Time (s)" is two words, and so is the heading of a lone column.
     for (std::size_t i = words.size(); i-- > 1 && words.size() > width;) {
       if (width > 1 && !words[i].starts_with('(') && !words[i].starts_with('[')) continue;
@@ -133,6 +134,7 @@ std::size_t read_header(const Grid& grid, std::span<const Row> above, std::size_
       words.insert(words.begin(), "row");  // R gives the column of row names no heading
     }
     if (words.size() < std::min<std::size_t>(width, 2)) break;
+    if (words.size() < width && grid.count(above[left - 1], Kind::number) > 0) break;  // a title, such as "Take 2"
     for (std::size_t i = 0; i < std::min(words.size(), columns.size()); ++i) {
       columns[i].heading = trimmed(fmt::format("{} {}", words[i].substr(0, 100), columns[i].heading));
     }

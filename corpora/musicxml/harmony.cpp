@@ -37,6 +37,15 @@ std::string note_name(xml::Node harmony, const std::string& role) {
          std::string(std::abs(alter), alter > 0 ? '#' : 'b');
 }
 
+/// Empty unless a note's name comes next.
+std::string note_element(std::string_view role, Cursor& in) {
+  const char step = in.take();
+  if (step < 'A' || step > 'G') return {};
+  const int alter = in.accept('#') ? 1 : in.accept('b') ? -1 : 0;
+  return fmt::format("<{0}><{0}-step>{1}</{0}-step>{2}</{0}>", role, step,
+                     alter == 0 ? "" : fmt::format("<{0}-alter>{1}</{0}-alter>", role, alter));
+}
+
 }  // namespace
 
 std::string chord_symbol(xml::Node harmony) {
@@ -50,13 +59,16 @@ std::string chord_symbol(xml::Node harmony) {
 
 std::string harmony_element(std::string_view symbol) {
   Cursor in(symbol);
-  const char step = in.take();
-  if (step < 'A' || step > 'G') return {};
-  const int alter = in.accept('#') ? 1 : in.accept('b') ? -1 : 0;
-  const auto* known = std::ranges::find(chord_kinds, in.rest(), &ChordKind::second);
-  return fmt::format(R"(<harmony><root><root-step>{}</root-step>{}</root><kind text="{}">{}</kind></harmony>)", step,
-                     alter == 0 ? "" : fmt::format("<root-alter>{}</root-alter>", alter), xml_text(in.rest()),
-                     known != chord_kinds.end() ? known->first : "other");
+  const std::string root = note_element("root", in);
+  if (root.empty()) return {};
+  const std::size_t slash = in.rest().rfind('/');
+  Cursor after(slash == std::string_view::npos ? "" : in.rest().substr(slash + 1));
+  std::string bass = note_element("bass", after);
+  if (!after.done()) bass.clear();
+  const std::string_view suffix = bass.empty() ? in.rest() : in.rest().substr(0, slash);
+  const auto* known = std::ranges::find(chord_kinds, suffix, &ChordKind::second);
+  return fmt::format(R"(<harmony>{}<kind text="{}">{}</kind>{}</harmony>)", root, xml_text(suffix),
+                     known != chord_kinds.end() ? known->first : "other", bass);
 }
 
 }  // namespace musicblast::corpora::musicxml

@@ -11,8 +11,10 @@
 #include <utility>
 
 #include "corpora/error.hpp"
+#include "corpora/fields.hpp"
 #include "corpora/layout/drums.hpp"
-#include "corpora/layout/symbols.hpp"
+#include "corpora/layout/markings.hpp"
+#include "corpora/musicxml/signs.hpp"
 #include "corpora/printable.hpp"
 #include "corpora/text.hpp"
 #include "corpora/zip/archive.hpp"
@@ -100,6 +102,7 @@ class PartWriter {
   void write_bar() {
     const Bar& bar = piece_.bars[bar_];
     put("    <measure number=\"{}\"{}>\n", bar.number, is_upbeat(piece_, bar_) ? " implicit=\"yes\"" : "");
+    out_ += musicxml::bar_opening(piece_, bar_, part_ == 0);
     write_attributes();
     choose_accidentals();
     for (const Layer& layer : bars_[bar_]) {
@@ -107,11 +110,11 @@ class PartWriter {
       if (!first) put("      <backup><duration>{}</duration></backup>\n", ticks(bar.length));
       for (const Symbol& symbol : layer.symbols) {
         if (first && part_ == 0) write_directions(symbol);
+        if (first || (&layer - 1)->strand->staff != layer.strand->staff) write_markings(layer.strand->staff, symbol);
         write_symbol(layer, symbol);
       }
     }
-    if (bar_ + 1 == bars_.size())
-      put("      <barline location=\"right\"><bar-style>light-heavy</bar-style></barline>\n");
+    out_ += musicxml::bar_closing(piece_, bar_, part_ == 0);
     put("    </measure>\n");
   }
 
@@ -127,11 +130,9 @@ class PartWriter {
     }
     if (bar_ == 0 && staves_ > 1) text += fmt::format("<staves>{}</staves>", staves_);
     for (int staff = 1; staff <= staves_; ++staff) {
-      constexpr std::array signs{"<sign>G</sign><line>2</line>", "<sign>F</sign><line>4</line>",
-                                 "<sign>percussion</sign>"};
-      const std::vector<Clef>& clefs = clefs_[staff - 1];
-      if (bar_ == 0 || clefs[bar_] != clefs[bar_ - 1])
-        text += fmt::format("<clef number=\"{}\">{}</clef>", staff, signs[static_cast<int>(clefs[bar_])]);
+      std::string clef = markings_.clef_at(staff, bar.position);
+      if (clef.empty()) clef = std::array{"G2", "F4", "percussion"}[static_cast<int>(clefs_[staff - 1][bar_])];
+      if (std::exchange(shown_clefs_[staff], clef) != clef) text += musicxml::clef_element(staff, clef);
     }
     if (!text.empty()) put("      <attributes>{}</attributes>\n", text);
   }
@@ -193,6 +194,30 @@ class PartWriter {
     }
   }
 
+  void write_markings(int staff, const Symbol& symbol) {
+    for (const Marking& marking : markings_.take_directions(staff, symbol)) {
+      if (marking.kind != Marking::Kind::clef) {
+        out_ += musicxml::direction_element(marking, ticks(marking.position - symbol.position));
+      } else if (std::exchange(shown_clefs_[staff], marking.text) != marking.text) {
+        put("      <attributes>{}</attributes>\n", musicxml::clef_element(staff, marking.text));
+      }
+    }
+  }
+
+  /// A note's or rest's fermata, which goes among its notations, and its syllables, which follow them.
+  std::pair<std::string, std::string> attached_text(const Layer& layer, const Symbol& symbol) {
+    std::pair<std::string, std::string> text;
+    for (const Marking& marking : markings_.take_attached(layer.strand->staff, symbol)) {
+      if (marking.kind == Marking::Kind::fermata) {
+        text.first = "<fermata/>";
+      } else {
+        bool& in_word = open_words_[{marking.staff, marking.verse}];
+        text.second += musicxml::lyric_element(marking, std::exchange(in_word, marking.text.ends_with('-')));
+      }
+    }
+    return text;
+  }
+
   void write_symbol(const Layer& layer, const Symbol& symbol) {
     if (symbol.first()) {
       for (const std::uint32_t grace : symbol.stroke->graces) {
@@ -206,12 +231,13 @@ class PartWriter {
       for (const std::uint32_t note : symbol.stroke->notes) write_head(layer, symbol, note);
       return;
     }
-    const std::string tuplet = tuplet_text(symbol);
+    const std::string notations =
+        tuplet_text(symbol) + (layer.stem == nullptr ? attached_text(layer, symbol).first : "");
     put("      <note{}><rest{}/><duration>{}</duration><voice>{}</voice>{}{}<staff>{}</staff>{}</note>\n",
         layer.hide_rests && symbol.tuplet == 1 ? " print-object=\"no\"" : "",
         symbol.whole_bar ? " measure=\"yes\"" : "", ticks(symbol.length), layer.voice,
         symbol.whole_bar ? "" : type_text(symbol), ratio_text(symbol), layer.strand->staff,
-        tuplet.empty() ? "" : "<notations>" + tuplet + "</notations>");
+        notations.empty() ? "" : "<notations>" + notations + "</notations>");
   }
 
   void write_head(const Layer& layer, const Symbol& symbol, std::uint32_t index) {
@@ -228,14 +254,15 @@ class PartWriter {
     }
     std::string notations = fmt::format("{}{}", symbol.first() ? "" : "<tied type=\"stop\"/>",
                                         symbol.tied() ? "<tied type=\"start\"/>" : "");
-    if (lowest) notations += tuplet_text(symbol) + stroke_marks(layer, symbol);
+    const auto [fermata, lyrics] = lowest ? attached_text(layer, symbol) : std::pair<std::string, std::string>();
+    if (lowest) notations += tuplet_text(symbol) + stroke_marks(layer, symbol) + fermata;
     if (const Ornament ornament = piece_.notes[index].ornament; ornament != Ornament::none && symbol.first()) {
       // MuseScore 3 reads one token past a mordent, and loses the rest of the score unless that is a space.
       notations +=
           fmt::format("<ornaments><{}/> </ornaments>",
                       std::array{"", "trill-mark", "mordent", "inverted-mordent", "turn"}[static_cast<int>(ornament)]);
     }
-    put("{}</note>\n", notations.empty() ? "" : "<notations>" + notations + "</notations>");
+    put("{}{}</note>\n", notations.empty() ? "" : "<notations>" + notations + "</notations>", lyrics);
   }
 
   std::string stroke_marks(const Layer& layer, const Symbol& symbol) {
@@ -304,7 +331,10 @@ class PartWriter {
   int staves_;
   std::map<std::string, int>& ids_;  ///< how often each has been used
   std::string& out_;
-  std::vector<std::vector<Clef>> clefs_;
+  PartMarkings markings_{piece_, part_};
+  std::vector<std::vector<Clef>> clefs_;            ///< for where the piece has none of its own
+  std::map<int, std::string> shown_clefs_;          ///< by staff
+  std::map<std::pair<int, int>, bool> open_words_;  ///< by staff and verse
   std::vector<std::vector<Layer>> bars_;
   std::int64_t divisions_ = 1;
   std::size_t bar_ = 0;
@@ -344,10 +374,16 @@ std::string write_musicxml(const Piece& piece) {
   Piece whole = barred(piece);
   const std::vector<DrumPlaces> drums = place_drums(whole);
   std::string out = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<score-partwise version=\"4.0\">\n";
-  if (!whole.title.empty()) out += "  <work><work-title>" + xml_text(whole.title) + "</work-title></work>\n";
+  const auto element = [](std::string_view name, std::string_view text) {
+    return text.empty() ? "" : fmt::format("<{0}>{1}</{0}>", name, xml_text(text));
+  };
+  const std::string work =
+      element("work-number", field_of(whole, Field::Name::number)) + element("work-title", whole.title);
+  if (!work.empty()) out += "  <work>" + work + "</work>\n";
   out += "  <identification>\n";
   if (!whole.composer.empty()) out += "    <creator type=\"composer\">" + xml_text(whole.composer) + "</creator>\n";
-  out += "    <encoding><software>musicblast</software></encoding>\n  </identification>\n  <part-list>\n";
+  out += "    <encoding><software>musicblast</software></encoding>" +
+         element("source", field_of(whole, Field::Name::book)) + "\n  </identification>\n  <part-list>\n";
   std::map<std::string, int> ids;
   for (std::size_t number = 1; const Part& part : whole.parts) {
     out += fmt::format("    <score-part id=\"P{}\"><part-name>{}</part-name>{}</score-part>\n", number,

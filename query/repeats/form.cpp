@@ -4,17 +4,20 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "indexer/segment/level_changes.hpp"
 #include "indexer/segment/phrases.hpp"
 #include "indexer/voices/lines.hpp"
+#include "query/repeats/refrain.hpp"
 
 namespace musicblast::query {
 namespace {
 
-constexpr double unvaried = 0.93;      ///< identity
-constexpr double smallest_part = 0.2;  ///< of a pattern's length, for another to be one of its sections
-constexpr double scrap_share = 0.4;    ///< of the shortest repeated section; less than that joins its neighbour
+constexpr double unvaried = 0.93;              ///< identity
+constexpr double smallest_part = 0.2;          ///< of a pattern's length, for another to be one of its sections
+constexpr double scrap_share = 0.4;            ///< of the shortest repeated section; less than that joins its neighbour
+constexpr std::size_t most_plain_letters = 5;  ///< a form with more is told in larger parts
 constexpr std::size_t unique = SIZE_MAX;
 
 /// A run of the piece's notes.
@@ -95,12 +98,73 @@ void fill_gaps(std::map<std::size_t, Stretch>& stretches, const corpora::Piece& 
   }
 }
 
-std::string letter(std::size_t number) {
-  constexpr std::size_t alphabet = 26;
-  return static_cast<char>('A' + number % alphabet) + (number < alphabet ? "" : std::to_string(number / alphabet + 1));
+/// Neighbours that never come back are one section, however often their texture changes.
+void join_unique(std::map<std::size_t, Stretch>& stretches) {
+  std::map<std::size_t, int> uses;
+  for (const auto& [begin, stretch] : stretches) ++uses[stretch.pattern];
+  const auto is_unique = [&](const Stretch& stretch) {
+    return stretch.pattern == unique || uses[stretch.pattern] == 1;
+  };
+  for (auto at = std::next(stretches.begin()); at != stretches.end();) {
+    Stretch& before = std::prev(at)->second;
+    const bool joins = is_unique(before) && is_unique(at->second);
+    if (joins) before.end = at->second.end;
+    at = joins ? stretches.erase(at) : std::next(at);
+  }
+}
+
+std::vector<Passage> lettered(const std::map<std::size_t, Stretch>& stretches, const corpora::Piece& piece) {
+  std::vector<Passage> sections;
+  std::map<std::size_t, std::pair<std::string, const Occurrence*>> firsts;
+  std::size_t letters = 0;
+  for (const auto& [begin, stretch] : stretches) {
+    const corpora::Note& last = piece.notes[stretch.end - 1];
+    Passage section{piece.notes[begin].onset_s, last.onset_s, last.end_s(), stretch.end - begin};
+    if (const auto known = firsts.find(stretch.pattern); known != firsts.end()) {
+      const auto& [label, first] = known->second;
+      const bool varied = stretch.occurrence->transposition != first->transposition ||
+                          std::abs(stretch.occurrence->identity - first->identity) > 1 - unvaried;
+      section.label = label + (varied ? "'" : "");
+    } else {
+      section.label = section_letter(letters++);
+      if (stretch.pattern != unique) firsts[stretch.pattern] = {section.label, stretch.occurrence};
+    }
+    if (!sections.empty()) sections.back().end_s = section.start_s;
+    sections.push_back(std::move(section));
+  }
+  return sections;
+}
+
+/// Moves each section's start to the nearest note, and sets all that follows from the starts.
+std::vector<Passage> on_notes(const std::vector<Passage>& rough, const corpora::Piece& piece) {
+  constexpr double leeway_s = 0.04;
+  const auto note_at = [&](double time_s) {
+    return std::ranges::lower_bound(piece.notes, time_s - leeway_s, {}, &corpora::Note::onset_s);
+  };
+  std::vector<Passage> sections;
+  for (std::size_t k = 0; k < rough.size(); ++k) {
+    const auto begin = note_at(rough[k].start_s);
+    const auto end = k + 1 < rough.size() ? note_at(rough[k + 1].start_s) : piece.notes.end();
+    if (begin >= end) continue;
+    const double end_s = end == piece.notes.end() ? (end - 1)->end_s() : end->onset_s;
+    sections.push_back(
+        {begin->onset_s, (end - 1)->onset_s, end_s, static_cast<std::size_t>(end - begin), rough[k].label});
+  }
+  return sections;
+}
+
+std::size_t letters_in(const std::vector<Passage>& sections) {
+  std::set<std::string> letters;
+  for (const Passage& section : sections) letters.insert(section.label.substr(0, section.label.find('\'')));
+  return letters.size();
 }
 
 }  // namespace
+
+std::string section_letter(std::size_t number) {
+  constexpr std::size_t alphabet = 26;
+  return static_cast<char>('A' + number % alphabet) + (number < alphabet ? "" : std::to_string(number / alphabet + 1));
+}
 
 std::vector<Passage> phrases_of(const corpora::Piece& piece) {
   const indexer::NoteIndices line = indexer::leading_line(piece);
@@ -118,25 +182,12 @@ std::vector<Passage> phrases_of(const corpora::Piece& piece) {
 std::vector<Passage> sections_of(const corpora::Piece& piece, const Repeats& repeats) {
   std::map<std::size_t, Stretch> stretches = repeated_stretches(repeats, piece.notes.size());
   fill_gaps(stretches, piece);
-  std::vector<Passage> sections;
-  std::map<std::size_t, std::pair<std::string, const Occurrence*>> firsts;
-  std::size_t letters = 0;
-  for (const auto& [begin, stretch] : stretches) {
-    const corpora::Note& last = piece.notes[stretch.end - 1];
-    Passage section{piece.notes[begin].onset_s, last.onset_s, last.end_s(), stretch.end - begin};
-    if (const auto known = firsts.find(stretch.pattern); known != firsts.end()) {
-      const auto& [label, first] = known->second;
-      const bool varied = stretch.occurrence->transposition != first->transposition ||
-                          std::abs(stretch.occurrence->identity - first->identity) > 1 - unvaried;
-      section.label = label + (varied ? "'" : "");
-    } else {
-      section.label = letter(letters++);
-      if (stretch.pattern != unique) firsts[stretch.pattern] = {section.label, stretch.occurrence};
-    }
-    if (!sections.empty()) sections.back().end_s = section.start_s;
-    sections.push_back(std::move(section));
-  }
-  return sections;
+  std::vector<Passage> sections = lettered(stretches, piece);
+  if (letters_in(sections) <= most_plain_letters) return sections;
+  join_unique(stretches);
+  sections = lettered(stretches, piece);
+  const std::vector<Passage> rondo = on_notes(refrains_and_episodes(piece, repeats), piece);
+  return !rondo.empty() && letters_in(rondo) < letters_in(sections) ? rondo : sections;
 }
 
 std::string form_text(const std::vector<Passage>& sections) {

@@ -20,8 +20,12 @@ struct Passage {
 [[nodiscard]] std::vector<Passage> phrases_of(const corpora::Piece& piece);
 
 /// Covers the piece. Long repeats of the whole texture share a letter; what lies between them is cut where the texture
-/// changes for good. `repeats` are the piece's themes.
+/// changes for good. Where that takes many letters, the parts are made larger: see query/repeats/refrain.hpp. `repeats`
+/// are the piece's themes.
 [[nodiscard]] std::vector<Passage> sections_of(const corpora::Piece& piece, const Repeats& repeats);
+
+/// A for 0, B for 1, and A2 after Z.
+[[nodiscard]] std::string section_letter(std::size_t number);
 
 /// The sections' labels in a row, with a long run as "A×12".
 [[nodiscard]] std::string form_text(const std::vector<Passage>& sections);

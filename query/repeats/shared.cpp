@@ -34,12 +34,12 @@ SharedPassage::Side side_of(std::size_t piece, const store::Record& record, cons
                             RelatedPair::Side notes) {
   const corpora::Note& first = record.piece.notes[line.notes.at(notes.first_note)];
   const corpora::Note& last = record.piece.notes[line.notes.at(notes.last_note)];
-  SharedPassage::Side side{
-      piece, line.name, first.onset_s, last.end_s(), {}, {}, notes.last_note - notes.first_note + 1};
-  if (record.piece.bars.empty()) return side;
-  side.first_bar = corpora::bar_at(record.piece, first.onset_s)->number;
-  side.last_bar = corpora::bar_at(record.piece, last.onset_s)->number;
-  return side;
+  return {piece,
+          line.name,
+          first.onset_s,
+          last.end_s(),
+          corpora::bars_between(record.piece, first.onset_s, last.onset_s),
+          notes.last_note - notes.first_note + 1};
 }
 
 }  // namespace
@@ -56,8 +56,8 @@ Shared find_shared(const std::filesystem::path& database, double evalue) {
   shared.pairs.reserve(links.size());
   std::map<store::PieceId, std::vector<std::pair<RelatedPair::Side, SharedPassage::Side*>>> sides;
   for (const PieceLink& link : links) {
-    SharedPassage& pair =
-        shared.pairs.emplace_back(SharedPassage{link.relation, {}, link.best.score, link.best.evalue});
+    SharedPassage& pair = shared.pairs.emplace_back(SharedPassage{
+        link.relation, {}, link.best.score, link.best.evalue, std::clamp(link.best.identity, 0.0F, 1.0F)});
     sides[melodies.entry(link.best.query.melody).origin.piece].emplace_back(link.best.query, &pair.sides[0]);
     sides[melodies.entry(link.best.target.melody).origin.piece].emplace_back(link.best.target, &pair.sides[1]);
   }

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "corpora/bars.hpp"
 #include "query/repeats/relations.hpp"
 #include "store/database.hpp"
 
@@ -16,15 +17,15 @@ struct SharedPassage {
     std::string part;
     double start_s = 0;
     double end_s = 0;
-    std::optional<int> first_bar;
-    std::optional<int> last_bar;
+    std::optional<corpora::BarRange> bars;
     std::size_t notes = 0;
   };
 
   Relation relation = Relation::passage;  ///< of the two pieces as wholes
   std::array<Side, 2> sides;              ///< of their best passage
   double score = 0;
-  double evalue = 0;  ///< how many pairs of the collection would score as well by chance
+  double evalue = 0;      ///< how many pairs of the collection would score as well by chance
+  double similarity = 0;  ///< the passage's score against that of a perfect match
 };
 
 struct Shared {

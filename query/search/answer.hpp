@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "blast/settings.hpp"
+#include "corpora/bars.hpp"
 #include "store/database.hpp"
 
 namespace musicblast::query {
@@ -23,8 +24,7 @@ struct Place {
   std::string part;
   double start_s = 0;
   double end_s = 0;
-  std::optional<int> first_bar;  ///< as printed
-  std::optional<int> last_bar;
+  std::optional<corpora::BarRange> bars;
   std::optional<double> transposition;  ///< semitones from the piece up to the query
   std::optional<double> tempo_ratio;    ///< above 1 if the query is faster
   double score = 0;
@@ -38,6 +38,7 @@ struct Hit {
   Place best;
   std::vector<Place> places;  ///< all of them in order of time, if that was asked for
   std::uint64_t setting = 0;  ///< equal where the matched lines differ only in key and tempo
+  std::size_t tune = 0;       ///< the index of the best hit that is a setting of the same tune
 };
 
 struct Answer {

@@ -1,6 +1,7 @@
 #include "query/search/describe.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace musicblast::query {
 namespace {
@@ -37,6 +38,7 @@ double transposition_of(const std::vector<Pair>& pairs, const blast::Query& quer
   for (const Pair& pair : pairs) {
     if (pair.event >= 0 && pair.note >= 0 && !query.events[pair.event].any_pitch) {
       offsets.push_back(query.events[pair.event].pitch - static_cast<float>(pair.pitch));
+      if (query.any_octave) offsets.back() = std::fmod(offsets.back() + 11 * 12 + 5, 12) - 5;  // the nearest octave
     }
   }
   std::sort(offsets.begin(), offsets.end());
@@ -51,10 +53,7 @@ Place place_of(const Question& question, const blast::Outcome& outcome, const st
   const corpora::Note& first = piece.notes[notes[alignment.first_note]];
   const corpora::Note& last = piece.notes[notes[std::min<std::size_t>(alignment.last_note, notes.size() - 1)]];
   Place place{static_cast<int>(line), record.lines[line].name, first.onset_s, last.end_s()};
-  if (!piece.bars.empty()) {
-    place.first_bar = corpora::bar_at(piece, first.onset_s)->number;
-    place.last_bar = corpora::bar_at(piece, last.onset_s)->number;
-  }
+  place.bars = corpora::bars_between(piece, first.onset_s, last.onset_s);
   place.score = score;
   place.evalue = outcome.tail.evalue(score, outcome.search_space);
   place.pairs = pairs_of(blast::trace(outcome.profile, melody, alignment), piece, notes);

@@ -8,6 +8,7 @@
 #include "corpora/abc/reader.hpp"
 #include "corpora/limits.hpp"
 #include "corpora/typed.hpp"
+#include "corpora/typed_form.hpp"
 #include "indexer/hear/hear.hpp"
 #include "indexer/hear/sung_notes.hpp"
 #include "indexer/prepare.hpp"
@@ -145,26 +146,41 @@ Question from_recording(const std::filesystem::path& path, const QuestionOptions
   return question;
 }
 
-Question from_typed(Typed kind, std::string_view text, const QuestionOptions& options) {
-  if (kind == Typed::taps) return from_onsets(corpora::read_typed_taps(text), options);
-  if (kind == Typed::abc) return from_piece(corpora::read_abc_fragment(text), options);
-  blast::Query query;
-  if (kind == Typed::parsons) {
-    query = {.events = {{.duration_s = 1}}, .timed = false, .contour = true};
-    for (const int step : corpora::read_parsons(text)) {
-      query.events.push_back(
-          {query.events.back().pitch + static_cast<float>(step), query.events.back().onset_s + 1, 1});
-    }
-  } else {
-    const corpora::TypedNotes typed = corpora::read_typed_notes(text);
-    if (options.exact_pitch && !typed.has_octaves) throw InputError("--exact-pitch needs octaves, as in 'C4 D4 E4'");
-    query.timed = typed.has_durations;
-    for (const corpora::Note& note : typed.piece.notes) {
-      const bool any_pitch = typed.wildcard[query.events.size()];
-      query.events.emplace_back(event_of(note)).any_pitch = any_pitch;
-    }
+Question from_contour(std::string_view text, const QuestionOptions& options) {
+  blast::Query query{.events = {{.duration_s = 1}}, .timed = false, .contour = true};
+  for (const int step : corpora::read_parsons(text))
+    query.events.push_back({query.events.back().pitch + static_cast<float>(step), query.events.back().onset_s + 1, 1});
+  return finish(std::move(query), Hearing::melody, options);
+}
+
+Question from_typed_notes(const corpora::TypedNotes& typed, const QuestionOptions& options) {
+  if (options.exact_pitch && !typed.has_octaves) throw InputError("--exact-pitch needs octaves, as in 'C4 D4 E4'");
+  blast::Query query{.timed = typed.has_durations, .any_octave = !typed.has_octaves && !options.contour};
+  for (const corpora::Note& note : typed.piece.notes) {
+    const bool any_pitch = typed.wildcard[query.events.size()];
+    query.events.emplace_back(event_of(note)).any_pitch = any_pitch;
   }
   return finish(std::move(query), Hearing::melody, options);
+}
+
+Question from_typed(Typed kind, std::string_view text, const QuestionOptions& options) {
+  using enum corpora::TypedForm;
+  if (kind == Typed::taps) return from_onsets(corpora::read_typed_taps(text), options);
+  const auto form = kind == Typed::abc ? abc : kind == Typed::parsons ? contour : corpora::form_of_typed(text);
+  Question question;
+  if (form == contour) {
+    question = from_contour(text, options);
+  } else if (form == abc) {
+    const corpora::Piece piece = corpora::read_abc_fragment(text);
+    question = from_piece(piece, options);
+    question.understood = piece;
+  } else {
+    const corpora::TypedNotes typed = form == degrees ? corpora::read_degrees(text) : corpora::read_typed_notes(text);
+    question = from_typed_notes(typed, options);
+    question.understood = typed.piece;
+  }
+  question.read_as = corpora::name_of(form);
+  return question;
 }
 
 }  // namespace

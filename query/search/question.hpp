@@ -35,12 +35,15 @@ struct Question {
   bool guessed = false;
   bool has_tempo = true;  ///< false for typed text, whose seconds are made up
   Warnings warnings;
+  std::string read_as;        ///< of typed text: what it was taken for, such as "scale degrees"
+  corpora::Piece understood;  ///< of typed notes: what was read, to show as notation
 };
 
 // Each throws InputError if there are too few or too many notes, and UsageError if the options do not suit the input.
 
 /// Audio, a list of numbers, or the most prominent line of a score's first piece.
 [[nodiscard]] Question question_from_file(const std::filesystem::path& path, const QuestionOptions& options = {});
+/// Text that is given as notes is read as what it looks like: names, numbers, scale degrees, ABC or a contour.
 [[nodiscard]] Question question_from_text(Typed kind, std::string_view text, const QuestionOptions& options = {});
 [[nodiscard]] Question question_from_line(const corpora::Piece& piece, const store::Line& line,
                                           const QuestionOptions& options = {});

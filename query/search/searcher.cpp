@@ -4,6 +4,7 @@
 
 #include "blast/search.hpp"
 #include "query/search/describe.hpp"
+#include "query/search/tunes.hpp"
 #include "store/snapshot.hpp"
 
 namespace musicblast::query {
@@ -61,13 +62,16 @@ Answer Searcher::search(const Question& question, const SearchOptions& options) 
   });
   ranked.resize(std::min(ranked.size(), options.settings.top));
 
+  std::vector<blast::MelodyView> melodies;
   for (auto& [hit, summary] : ranked) {
+    melodies.emplace_back(hit->melody);
     const store::Record record = snapshots[hit->collection]->database().record(summary.id);
     Hit& described =
         answer.hits.emplace_back(Hit{hit->collection, std::move(summary), describe(question, outcome, record, *hit)});
     described.setting = setting_of(hit->melody);
     if (options.all_places) described.places = describe_all(question, outcome, record, *hit);
   }
+  group_settings(answer.hits, melodies);
   answer.search_space = outcome.search_space;
   answer.rounds = outcome.rounds;
   answer.converged = outcome.converged;

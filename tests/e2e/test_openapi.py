@@ -59,8 +59,20 @@ class OpenApi(ServerTest):
         self.ask("/search", hum, alignments=1, **{"all-places": "true"})
         self.ask("/pieces", b"X:1\nT:Added\nK:C\n{d}CDEF GABc|\n", name="added.abc")
         for piece in self.ask("/pieces", limit=4)["pieces"]:
-            for route in ("", "/score", "/segments", "/repeats", *(["/audio"] if piece["title"] == "hum" else [])):
+            for route in (
+                "",
+                "/score",
+                "/incipit",
+                "/file",
+                "/segments",
+                "/repeats",
+                *(["/audio"] if piece["title"] == "hum" else []),
+            ):
                 self.ask("/pieces/{id}" + route, id=piece["id"])
+        self.ask("/typed", notes="C ? E F")
+        self.ask("/pieces", facets=2)
+        self.ask("/variants", pieces=",".join(str(p["id"]) for p in self.ask("/families")["groups"][0]["pieces"]))
+        self.ask("/pieces/{id}/remove", b"", self.ask("/pieces", title="added")["pieces"][0]["id"])
         self.ask("/patterns/learn", b"")
         pattern = self.ask("/patterns")["patterns"][0]["id"]
         for route in ("/patterns/{id}/accept", "/patterns/{id}/reject"):

@@ -102,6 +102,7 @@ class Repairs(Store):
             "UPDATE state SET notes = 1",
             "DELETE FROM state",
             "INSERT INTO words (words) VALUES ('delete-all')",
+            "UPDATE cards SET type = 'wrong'",
         ):
             shutil.copy(self.folder / "sound.db", self.folder / "a.db")
             self.sql(damage)

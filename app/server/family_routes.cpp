@@ -1,0 +1,65 @@
+// Duplicates and tune families.
+#include "app/json/database.hpp"
+#include "app/server/stored.hpp"
+#include "corpora/musicxml/writer.hpp"
+#include "corpora/text.hpp"
+#include "query/repeats/shared.hpp"
+#include "query/repeats/variants.hpp"
+
+namespace musicblast::app::server {
+namespace {
+
+constexpr std::size_t most_variants = 16;
+
+Reply list_families(Request& request) {
+  const Call& call = request.call;
+  const auto offset = static_cast<std::size_t>(call.integer("offset", 0, 1'000'000'000));
+  const auto limit = static_cast<std::size_t>(call.integer("limit", 1, 200));
+  const std::string words = call.has("title") ? store::comparable(call.text("title")) : "";
+  const auto shared = request.site.relatives.get(store::Database(request.site.database).edition(),
+                                                 [&] { return query::find_shared(request.site.database); });
+  const auto is_wanted = [&](std::size_t piece) {
+    return words.empty() || corpora::contains(store::comparable(shared->pieces[piece].card.titles), words);
+  };
+  std::size_t total = 0;
+  Json groups = Json::array();
+  for (const auto& group : call.text("kind") == "duplicates" ? shared->duplicates : shared->families) {
+    if (std::ranges::none_of(group, is_wanted) || total++ < offset || groups.size() == limit) continue;
+    Json& pieces = groups.emplace_back()["pieces"];
+    for (const std::size_t piece : group) pieces.push_back(to_json(shared->pieces[piece]));
+  }
+  return json_reply({{"total", total}, {"groups", groups}});
+}
+
+Reply show_variants(Request& request) {
+  const std::vector<std::string_view> ids = corpora::split(request.call.text("pieces"), ", ");
+  if (ids.size() < 2 || ids.size() > most_variants) throw UsageError("name from 2 to 16 pieces, as in pieces=4,17");
+  std::vector<store::Record> records;
+  Json pieces = Json::array();
+  for (const std::string_view id : ids) {
+    Stored piece = stored(request.site, id);
+    pieces.push_back(to_json(piece.summary));
+    records.push_back(std::move(piece.record));
+  }
+  const query::AlignedVariants aligned = query::align_variants(records);
+  return json_reply({{"pieces", pieces},
+                     {"agreement", aligned.agreement},
+                     {"differing", aligned.differing},
+                     {"musicxml", corpora::write_musicxml(aligned.score)}});
+}
+
+}  // namespace
+
+std::vector<Route> family_routes() {
+  const std::vector<Option> listing = {{"kind", "families|duplicates", "Which groups", "families"},
+                                       {"title", "TEXT", "Only groups in which a title holds this"},
+                                       {"offset", "N", "Skip so many", "0"},
+                                       {"limit", "N", "At most so many", "20"}};
+  const Option pieces = {"pieces", "ID,ID", "The variants. The first gives the key and the bars"};
+  return {
+      {"GET", "/families", "Groups of related pieces, the largest first", listing, {}, "Families", list_families},
+      {"GET", "/variants", "Some pieces aligned one above the other", {pieces}, {}, "Variants", show_variants},
+  };
+}
+
+}  // namespace musicblast::app::server
