@@ -23,7 +23,7 @@ Reply notes(Request& request) {
 
 indexer::Repertoire repertoire_for(const Request& request) {
   if (request.call.has("no-patterns")) return {};
-  if (!request.call.has("library")) return {{}, indexer::built_in_library()};
+  if (!request.call.has("library")) return indexer::Repertoire::built_in();
   store::Database database(request.site.database);
   return indexer::repertoire_of(database, request.call.text("library"));
 }

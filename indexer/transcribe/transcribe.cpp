@@ -13,6 +13,7 @@
 #include "indexer/transcribe/notation/ornaments.hpp"
 #include "indexer/transcribe/notation/staves.hpp"
 #include "indexer/transcribe/rhythm/bars.hpp"
+#include "indexer/transcribe/tune/write_tune.hpp"
 
 namespace musicblast::indexer {
 namespace {
@@ -149,7 +150,9 @@ Transcription transcribe(Piece performance, const TranscribeOptions& options, co
     piece.dynamics.clear();
     for (Note& note : piece.notes) note.grace = false;
   }
-  result.reasons = quantise(piece, rhythm, repertoire);
+  result.as_tune = is_tune(piece, rhythm);
+  result.reasons =
+      result.as_tune ? write_tune(piece, rhythm, options.key, repertoire) : quantise(piece, rhythm, repertoire);
   if (!scored) notate(result, sequenced, options);
   if (options.key) piece.keys = {*options.key};
   if (piece.keys.empty()) piece.keys = find_keys(piece);

@@ -31,6 +31,7 @@ struct Transcription {
   std::vector<corpora::Note> absorbed;  ///< played notes for which an ornament's sign stands
   std::vector<BarReason> reasons;       ///< one for each bar
   std::vector<Beat> beats;
+  bool as_tune = false;  ///< a single line, read with the built-in library of tunes instead of the piano's
 };
 
 /// Time and memory are linear in the notes. Throws InputError or UsageError. Thread-safe.
