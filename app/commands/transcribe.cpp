@@ -80,6 +80,11 @@ void print_text(const Call& call, const std::string& path, const Transcription& 
              counted(piece.bars.size(), "bar"), piece.bars[0].metre.text(),
              piece.bars[0].number == 0 ? " with an upbeat" : "", key_name(piece.keys[0]), beats_per_minute(piece),
              counted(piece.notes.size(), "note"));
+  if (result.varied > 0) {
+    fmt::print(
+        "Repeat signs stand for parts that were played twice, but for {}. --no-repeat-signs writes both passes.\n",
+        counted(result.varied, "note"));
+  }
   Table table({">Bar", ">Time", "Metre", "Decided by", "Doubt"});
   std::vector<std::string> doubtful;
   for (std::size_t i = 0; i < piece.bars.size(); ++i) {
@@ -135,7 +140,7 @@ int run_transcribe(const Call& call) {
     if (result.piece.title.empty()) result.piece.title = std::filesystem::path(path).stem().string();
     for (const std::string& output : outputs) {
       const corpora::Format* format = format_of_output(output);
-      corpora::write_file(output, format == nullptr ? beat_labels(result.beats) : write_piece(result.piece, *format));
+      corpora::write_file(output, format == nullptr ? beat_labels(result.beats) : write_score(result, *format));
     }
     if (outputs.empty() && call.format() == OutputFormat::text)
       fmt::print("Add -o FILE.musicxml to write the score.\n");

@@ -32,6 +32,7 @@ Json bar_json(const corpora::Bar& bar, const indexer::BarReason& reason) {
                {"time_signature", bar.metre.text()},
                {"rule", rule_name(reason.rule)},
                {"doubtful", !reason.doubt.empty()}};
+  json["written"] = bar.written;
   if (!reason.doubt.empty()) json["doubt"] = reason.doubt;
   if (reason.pattern != 0) json.update({{"pattern", corpora::id_text(reason.pattern)}, {"origin", reason.origin}});
   if (!reason.music.empty()) json["pattern_music"] = reason.music;

@@ -150,6 +150,22 @@ TEST_CASE("A swung reel is written in even notes") {
   CHECK(piece.bars.size() == 8);
 }
 
+TEST_CASE("A part that is played twice gets repeat signs and two endings, and plays back as it was played") {
+  const std::string opening = "DFA dAF|GBd gdB|FAd fed|cBA GFE|DFA dAF|GBd gdB|Adf edc|";
+  const Piece score = read_abc_fragment("M:6/8\nL:1/8\nQ:3/8=110\nK:D\n" + opening + "d3 d2A|" + opening + "d3 d3|");
+  TranscribeOptions options{.rhythm = {.metre = corpora::Metre{6, 8}, .upbeat = 0}};
+  const corpora::Format& abc = corpora::format_of_extension(".abc");
+  const std::string sheet = write_score(transcribe(played(score, 0.02), options), abc);
+  INFO(sheet);
+  CHECK(sheet.find(":|") != std::string::npos);
+  const Piece again = corpora::read_abc(sheet).pieces.at(0);
+  CHECK(again.written_bars.size() == 9);
+  CHECK(positions(again) == positions(score));
+  CHECK(intervals(again) == intervals(score));
+  options.repeat_signs = false;
+  CHECK(write_score(transcribe(played(score, 0.02), options), abc).find(":|") == std::string::npos);
+}
+
 TEST_CASE("A binclass that has been chosen attracts more") {
   Binclasses classes;
   const float between = std::log(1.25F);
