@@ -80,7 +80,7 @@ class Following {
     std::set<std::uint32_t> taken;
     for (std::size_t chord = first; chord < end; ++chord) {
       for (const blast::Route::Stop& stop : stops_of(chord)) taken.insert(stop.note);
-      const Quarters position = position_of(chord, first, end);
+      const Quarters position = position_of(chord, first, end, chord == first ? 0 : match.chords.back());
       match.chords.push_back(chord == first ? position : std::max(position, match.chords.back()));
     }
     for (std::size_t chord = first; chord < end; ++chord) {
@@ -100,15 +100,14 @@ class Following {
   }
 
   /// A chord that the piece lacks, and that is no ornament, goes where its time puts it.
-  [[nodiscard]] Quarters position_of(std::size_t chord, std::size_t first, std::size_t end) const {
+  [[nodiscard]] Quarters position_of(std::size_t chord, std::size_t first, std::size_t end, Quarters previous) const {
     const auto written = [&](std::size_t played) { return stops_of(played).back().chord; };
     const auto unknown = [](const blast::Route::Stop& stop) { return stop.note == blast::no_note; };
     const Quarters from = positions_[written(chord)];
     if (!std::ranges::all_of(stops_of(chord), unknown)) return from;
-    const bool quick = chord > first && chords_[chord].time_s - chords_[chord - 1].time_s < longest_ornament_gap_s;
-    const bool in_ornament = quick && std::ranges::all_of(stops_of(chord - 1), unknown);
-    if (in_ornament) return positions_[written(chord - 1)];
-    if (quick || evidence_[chord].joined > surely_apart) return from;
+    // The follower may take the start of an ornament for a wrong note of the next chord.
+    if (chord > first && chords_[chord].time_s - chords_[chord - 1].time_s < longest_ornament_gap_s) return previous;
+    if (evidence_[chord].joined > surely_apart) return from;
     std::size_t before = chord;
     std::size_t after = chord;
     while (before > first && written(before - 1) == written(chord)) --before;

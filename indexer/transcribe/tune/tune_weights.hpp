@@ -60,7 +60,9 @@ inline constexpr TuneWeights sung_weights{.onset_noise = 0.13F,
                                           .ornament_s = 0.2F,
                                           .lead_in = 5.5F,
                                           .stray = 6.5F,
-                                          .held = 5.5F,
+                                          .held = 6.0F,
+                                          .held_length = 1.8F,
+                                          .held_gap = 2.0F,
                                           .place = 0.5F,
                                           .compound = 2};
 
