@@ -250,6 +250,12 @@ std::string bars_text(const std::vector<PatternBar>& bars, const auto& name_of) 
   return std::string(trimmed(text));
 }
 
+/// A library that needs nothing new is written so that the first release can read it.
+std::string_view format_line_for(const Library& library) {
+  const auto has_details = [](const Pattern& pattern) { return !details_text(pattern).empty(); };
+  return std::ranges::any_of(library, has_details) ? format_line : first_format_line;
+}
+
 std::string sequence_text(const std::vector<PatternBar>& bars) {
   const bool overfull =
       std::ranges::any_of(bars, [](const PatternBar& bar) { return bar.length > bar.metre.bar_length(); });
@@ -383,14 +389,14 @@ std::string library_text(const Library& library) {
   std::string text = fmt::format(
       "{}\n# A pattern to a line. Lengths are in quarter notes, r is a rest, and only the music is needed:\n"
       "#   [4/4] 3/2 3/2 1 | r1 1 2\n# A status that ends in ! is yours, and outlasts learning.\n",
-      format_line);
+      format_line_for(library));
   for (const Pattern& pattern : library)
     text += fmt::format("{} {}{}\n", head_text(pattern), music_text(pattern.bars), tail_text(pattern));
   return text;
 }
 
 std::string library_guido(const Library& library) {
-  std::string text = fmt::format("% {}\n{{\n", format_line);
+  std::string text = fmt::format("% {}\n{{\n", format_line_for(library));
   for (const Pattern& pattern : library) {
     text += fmt::format("{}{}{}\n{}{}\n", guido_mark, head_text(pattern), tail_text(pattern),
                         sequence_text(pattern.bars), &pattern == &library.back() ? "" : ",");
