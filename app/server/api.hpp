@@ -38,7 +38,7 @@ struct Site {
   const bool temporary;  ///< the starter tunes, which go when the server stops
   query::Searcher searcher;
   EditionCache<store::Catalogue> catalogue;
-  EditionCache<query::Shared> relatives;
+  BackgroundCache<query::Shared> relatives;
   std::mutex writing;
 };
 

@@ -16,8 +16,10 @@ Reply list_families(Request& request) {
   const auto offset = static_cast<std::size_t>(call.integer("offset", 0, 1'000'000'000));
   const auto limit = static_cast<std::size_t>(call.integer("limit", 1, 200));
   const std::string words = call.has("title") ? store::comparable(call.text("title")) : "";
-  const auto shared = request.site.relatives.get(store::Database(request.site.database).edition(),
-                                                 [&] { return query::find_shared(request.site.database); });
+  store::Database database(request.site.database);
+  const auto latest = request.site.relatives.get(database.edition(),
+                                                 [path = request.site.database] { return query::find_shared(path); });
+  const auto shared = latest.value ? latest.value : std::make_shared<const query::Shared>();
   const auto is_wanted = [&](std::size_t piece) {
     return words.empty() || corpora::contains(store::comparable(shared->pieces[piece].card.titles), words);
   };
@@ -25,10 +27,13 @@ Reply list_families(Request& request) {
   Json groups = Json::array();
   for (const auto& group : call.text("kind") == "duplicates" ? shared->duplicates : shared->families) {
     if (std::ranges::none_of(group, is_wanted) || total++ < offset || groups.size() == limit) continue;
-    Json& pieces = groups.emplace_back()["pieces"];
-    for (const std::size_t piece : group) pieces.push_back(to_json(shared->pieces[piece]));
+    Json pieces = Json::array();
+    for (const std::size_t piece : group) {
+      if (const auto still_there = database.summary(shared->pieces[piece].id)) pieces.push_back(to_json(*still_there));
+    }
+    if (pieces.size() > 1) groups.emplace_back()["pieces"] = pieces;
   }
-  return json_reply({{"total", total}, {"groups", groups}});
+  return json_reply({{"total", total}, {"groups", groups}, {"current", latest.current}});
 }
 
 Reply show_variants(Request& request) {
@@ -57,7 +62,13 @@ std::vector<Route> family_routes() {
                                        {"limit", "N", "At most so many", "20"}};
   const Option pieces = {"pieces", "ID,ID", "The variants. The first gives the key and the bars"};
   return {
-      {"GET", "/families", "Groups of related pieces, the largest first", listing, {}, "Families", list_families},
+      {"GET",
+       "/families",
+       "Related pieces, in groups. Ask again until the answer is current",
+       listing,
+       {},
+       "Families",
+       list_families},
       {"GET", "/variants", "Some pieces aligned one above the other", {pieces}, {}, "Variants", show_variants},
   };
 }

@@ -6,6 +6,7 @@ import { colour, score } from "./engrave.js";
 
 /** @typedef {import("./api.js").Summary} Summary */
 
+const ASK_AGAIN_MS = 2000;
 const [GROUPS, LISTED, MOST_ALIGNED] = [20, 6, 16];
 
 /** @type {(pieces: {id: number}[]) => string} */
@@ -47,21 +48,27 @@ function groupCard({ pieces }) {
 const groupsView = (kind, lead) => async () => {
   const status = new Status();
   const list = el("div");
+  let [timer, shown] = [0, ""];
   const title = input("title");
   title.addEventListener("input", () => show());
 
   /** @type {(offset?: number) => Promise<void>} */
   const show = (offset = 0) =>
     status.during(
-      "Comparing the pieces. After a change to a large collection this takes a while…",
+      list.hasChildNodes() ? (status.element.textContent ?? "") : "Looking…",
       json("/families", { kind, title: title.value, offset, limit: GROUPS }),
-      ({ total, groups }) => {
+      ({ total, groups, current }) => {
+        clearTimeout(timer);
+        if (!current) timer = setTimeout(() => list.isConnected && show(offset), ASK_AGAIN_MS);
+        const busy = "Comparing the pieces, which takes a minute or two for a large collection…";
+        if (!current && shown === JSON.stringify(groups)) return busy;
+        shown = JSON.stringify(groups);
         fill(
           list,
           el("ol", { class: "plain" }, ...groups.map(groupCard)),
           pager({ offset, limit: GROUPS, total }, show),
         );
-        return total ? counted(total, "group") : "There are none.";
+        return !current ? busy : total ? counted(total, "group") : "There are none.";
       },
     );
 

@@ -120,7 +120,9 @@ Cell parse_cell(std::string_view text, char decimal) {
   const std::string word = lowercase(plain_signs(text));
   if (word.find_first_not_of("-?") == std::string::npos) return {};
   if (const auto number = local_number(word, decimal)) return {*number, Kind::number};
-  if (is_among(word, "nan -nan na n/a #n/a #num! null none nil inf -inf infinity undefined --undefined-- – —"))
+  if (is_among(word,
+               "nan -nan na n/a #n/a #nv #num! #div/0! #value! #ref! #name? null none nil inf -inf infinity undefined "
+               "--undefined-- – —"))
     return {};
   if (word == "true" || word == "false") return {word == "true" ? 1.0 : 0.0, Kind::truth};
   if (const auto seconds = clock_seconds(word)) return {*seconds, Kind::number, Unit::seconds};

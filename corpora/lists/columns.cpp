@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "corpora/text.hpp"
 
@@ -55,8 +56,12 @@ bool all_within(const Column& column, double least, double most) {
 /// Whether the column only numbers the rows.
 bool counts_rows(const Column& column) {
   const std::vector<double>& values = column.values;
-  return values.size() > 2 && (values[0] == 0 || values[0] == 1) &&
-         std::ranges::adjacent_find(values, [](double a, double b) { return b != a + 1; }) == values.end();
+  const auto counts_from = [&](double number) {
+    return std::ranges::all_of(
+        values, [&](double value) { return std::exchange(number, number + 1) == value || std::isnan(value); });
+  };
+  return std::ranges::count_if(values, [](double value) { return !std::isnan(value); }) > 2 &&
+         (counts_from(0) || counts_from(1));
 }
 
 /// Whether `ends` follow `starts` closely enough to be the ends of the same notes.

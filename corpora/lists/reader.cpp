@@ -154,6 +154,8 @@ class ListReader {
       const double step = median_step(times_s_);
       time_unit_ = step >= 10 || (step >= 1 && pitch_holds()) ? Unit::milliseconds : Unit::seconds;
     }
+    // No taps are only a few milliseconds apart, so "1.500" was fifteen hundred milliseconds.
+    if (time_unit_ == Unit::milliseconds && pitches_.empty() && median_step(times_s_) < 10) time_unit_ = Unit::seconds;
     // Times of day, and times since 1970, count from the first.
     const bool absolute = times_s_[0] * seconds_in(time_unit_) > limits::recording_s || times_s_[0] < 0;
     origin_ = absolute ? times_s_[0] : 0;

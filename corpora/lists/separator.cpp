@@ -61,10 +61,8 @@ char separator_of(const Lines& lines, std::string_view header) {
   }
   const auto within = std::ranges::count_if(lines, commas_may_be_within_numbers);
   if (usual(',') && 10 * within < 9 * std::ssize(lines)) return ',';
-  if (usual(',') && !usual(' ')) {
-    const bool two_headings = contains(header, ',') && !contains(header, ", ");
-    if (two_headings || are_pairs(lines)) return ',';
-  }
+  const bool two_headings = contains(header, ',') && !contains(header, usual(' ') ? " " : ", ");
+  if (usual(',') && (two_headings || (!usual(' ') && are_pairs(lines)))) return ',';
   if (usual(' ')) return ' ';
   // One column, in which "1 174,66" is one number.
   const auto whole = [](std::string_view line) {
@@ -77,7 +75,9 @@ char separator_of(const Lines& lines, std::string_view header) {
 
 bool is_comment(std::string_view line) {
   line = trimmed(line);
-  return (line.starts_with('#') && !line.starts_with("#N")) || line.starts_with('%') || line.starts_with("//");
+  const std::string_view first = line.substr(0, line.find_first_of(" \t,;|"));
+  const bool error_cell = first.size() > 1 && parse_cell(first, '.').kind == Cell::Kind::missing;
+  return (line.starts_with('#') && !error_cell) || line.starts_with('%') || line.starts_with("//");
 }
 
 Dialect dialect_of(std::string_view text) {

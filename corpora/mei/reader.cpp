@@ -20,6 +20,11 @@ using xml::integer;
 using xml::is;
 using xml::says;
 
+constexpr std::size_t stated_per_inferred = 4;
+constexpr int deepest_expansion = 2;
+constexpr Quarters longest_bar = 64;        ///< notes are in the order of their bars, but not of time within one
+constexpr std::size_t steps_per_note = 50;  ///< bounds the work that overlapping octave lines can cause
+
 /// Calls `visit` on each child, looking through editorial markup.
 template <class Visit>
 void for_children(Node parent, const Visit& visit) {
@@ -36,13 +41,28 @@ void for_children(Node parent, const Visit& visit) {
 
 class MovementReader {
  public:
-  MovementReader(Piece heading, Reading& reading) : reading_(reading) { score_.heading = std::move(heading); }
+  /// With `sounds_stated`, a note that has no accidental of its own, printed or sounding, is natural.
+  MovementReader(Piece heading, Reading& reading, bool sounds_stated)
+      : reading_(reading), sounds_stated_(sounds_stated) {
+    score_.heading = std::move(heading);
+  }
 
   Piece read(Node score) {
     read_section(score);
+    for (const OctaveLine& line : octave_lines_) apply(line);
+    steps_ = 0;
     place_jumps(jumps_, score_.bars);
     drop_doubling_staves(score_, tablatures_);
-    return play(std::move(score_));
+    std::vector<int> order;
+    expand(expansion_, order, 0);
+    if (order.empty() || !covers_all_bars(order)) order = playing_order(score_.bars);
+    return play(std::move(score_), order);
+  }
+
+  /// Programs state how each note sounds, while people leave that to the key signature and the bar. This is whether
+  /// the movement that was read is of the first kind, and yet some of its notes were altered by inference.
+  [[nodiscard]] bool inferred_wrongly() const {
+    return inferred_alters_ > 0 && stated_alters_ > stated_per_inferred * inferred_alters_;
   }
 
  private:
@@ -60,6 +80,12 @@ class MovementReader {
     std::size_t first_note = 0;
     std::size_t end_note = 0;
   };
+  struct OctaveLine {
+    Node node;
+    Quarters start;
+    std::size_t bar = 0;
+    std::size_t first_note = 0;  ///< of that bar
+  };
   /// What the elements round a note do to it.
   struct Context {
     Quarters ratio = 1;
@@ -68,7 +94,69 @@ class MovementReader {
 
   void warn(std::string_view cause) { reading_.warn(fmt::format("bar {}", bar_.number), cause); }
 
+  /// The onset of the last note under the line: that of the note it points to, or a beat such as "1m+3".
+  [[nodiscard]] Quarters end_of(const OctaveLine& line) const {
+    if (const auto end = anchors_.find(target_of(line.node, "endid")); end != anchors_.end())
+      return end->second.position;
+    Cursor stamp(value_of(line.node, "tstamp2"));
+    const std::size_t bars = contains(stamp.rest(), 'm') ? Cursor(stamp.take_until('+')).take_integer(0) : 0;
+    const WrittenBar& bar = score_.bars[std::min(line.bar + bars, score_.bars.size() - 1)];
+    return bar.position + offset_of(parse_number(trimmed(stamp.rest())).value_or(1), bar);
+  }
+
+  static Quarters offset_of(double beat, const WrittenBar& bar) {
+    const double beats = beat > 1 ? std::min(beat - 1, 1000.0) : 0;
+    return std::min(Quarters(std::llround(beats * 48), 12 * bar.metre.unit), bar.length);
+  }
+
+  /// Moves the notes under an octave line, but for those that say in which octave they sound.
+  void apply(const OctaveLine& line) {
+    const auto staff = staves_.find(Cursor(value_of(line.node, "staff")).take_integer(1));
+    if (staff == staves_.end()) return;
+    const int octaves =
+        integer(value_of(line.node, "dis"), 8, 8, 22) / 7 * (says(line.node, "dis.place", "below") ? -1 : 1);
+    const Quarters end = end_of(line);
+    const Quarters last_bar_end = end + longest_bar;
+    for (std::size_t k = line.first_note; k < score_.notes.size() && score_.notes[k].note.position < last_bar_end;
+         ++k) {
+      check_size(++steps_ / steps_per_note);
+      Note& note = score_.notes[k].note;
+      const bool under = note.part == staff->second.part && note.staff == staff->second.number &&
+                         note.position >= line.start && note.position <= end;
+      const int pitch = note.pitch + 12 * octaves;
+      if (under && pitch >= 0 && pitch < 128 && octave_settled_.insert(k).second) note.pitch = pitch;
+    }
+  }
+
+  /// Appends the bars of the sections and endings that an <expansion> lists.
+  void expand(Node expansion, std::vector<int>& order, int depth) {
+    for (const std::string_view reference : split(value_of(expansion, "plist"))) {
+      const auto found = sections_.find(reference.substr(reference.find('#') + 1));
+      check_size(++steps_);
+      if (found == sections_.end() || depth > deepest_expansion) continue;
+      const auto& [node, first, end] = found->second;
+      if (node.child("expansion") && node != expansion.parent()) {
+        expand(node.child("expansion"), order, depth + 1);
+      } else {
+        check_size(order.size() + end - first);
+        for (std::size_t bar = first; bar < end; ++bar) order.push_back(static_cast<int>(bar));
+      }
+    }
+  }
+
+  /// An expansion that only abridges the piece, or is that of one section, must not lose the rest.
+  [[nodiscard]] bool covers_all_bars(const std::vector<int>& order) const {
+    return std::set(order.begin(), order.end()).size() == score_.bars.size() && order.size() > score_.bars.size();
+  }
+
   void read_section(Node section) {
+    const std::size_t first_bar = score_.bars.size();
+    if (!expansion_) expansion_ = section.child("expansion");
+    read_content(section);
+    sections_[value_of(section, "xml:id")] = {section, first_bar, score_.bars.size()};
+  }
+
+  void read_content(Node section) {
     if (section.child("staff")) return read_measure(section);  // music without bars
     for_children(section, [&](Node node) {
       if (is(node, "scoreDef")) define_score(node);
@@ -154,6 +242,7 @@ class MovementReader {
   void read_measure(Node measure) {
     bar_.number = Cursor(value_of(measure, "n")).take_integer(bar_.number);
     bar_.endings = endings_;
+    bar_first_note_ = score_.notes.size();
     const std::string_view left = value_of(measure, "left");
     const std::string_view right = value_of(measure, "right");
     if (left == "rptstart" || left == "rptboth") bar_.repeat_start = true;
@@ -273,8 +362,11 @@ class MovementReader {
     const std::optional<int> printed = accidental_of(node, "accid");
     int alter = staff_->accidentals.alter_of(step, written_octave, printed);
     const std::pair line(step, written_octave);
+    const std::optional<int> sounding = accidental_of(node, "accid.ges");
+    if (!printed && alter != 0 && !continues) ++(sounding ? stated_alters_ : inferred_alters_);
+    if (!printed && sounds_stated_) alter = 0;
     if (continues && !printed && staff_->tied_over.contains(line)) alter = staff_->tied_over[line];
-    alter = accidental_of(node, "accid.ges").value_or(alter);
+    alter = sounding.value_or(alter);
     if (tied) staff_->tied_over[line] = alter;
 
     Note note{.position = now_,
@@ -290,6 +382,7 @@ class MovementReader {
     note.step = spelling.step;
     note.alter = static_cast<std::int8_t>(spelling.alter);
     note.staccato = contains(value_of(node.child("artic") ? node.child("artic") : node, "artic"), "stacc");
+    if (node.attribute("oct.ges")) octave_settled_.insert(score_.notes.size());
     score_.add(std::move(note), tied, continues);
     if (!id.empty()) anchors_[id] = {now_, score_.notes.size() - 1, score_.notes.size()};
     if (id.empty()) return;
@@ -300,9 +393,9 @@ class MovementReader {
   void read_control(Node node) {
     const std::string_view name = node.name();
     const auto anchor = anchors_.find(target_of(node, "startid"));
-    const double beats = std::clamp(node.attribute("tstamp").as_double(1) - 1, 0.0, 1000.0);
-    const Quarters offset = std::min(Quarters(std::llround(beats * 48), 12 * bar_.metre.unit), bar_.length);
+    const Quarters offset = offset_of(node.attribute("tstamp").as_double(1), bar_);
     const Quarters position = anchor != anchors_.end() ? anchor->second.position : bar_.position + offset;
+    if (name == "octave") octave_lines_.push_back({node, position, score_.bars.size(), bar_first_note_});
     if (name == "tempo") add_tempo(node, position);
     if (name == "dynam") score_.heading.dynamics.push_back({position, xml::words_of(node)});
     if (is_among(name, "harm dir tempo fermata repeatMark") && !staves_.empty()) read_direction(node, position);
@@ -338,6 +431,14 @@ class MovementReader {
   }
 
   Reading& reading_;
+  bool sounds_stated_;
+  std::size_t stated_alters_ = 0;
+  std::size_t inferred_alters_ = 0;
+  std::size_t steps_ = 0;
+  std::vector<OctaveLine> octave_lines_;
+  std::set<std::size_t> octave_settled_;  ///< notes, by index
+  std::size_t bar_first_note_ = 0;
+  Node expansion_;  ///< the first
   WrittenScore score_;
   WrittenBar bar_;
   std::map<int, Staff> staves_;
@@ -345,6 +446,7 @@ class MovementReader {
   std::vector<JumpSign> jumps_;
   // These are by id.
   std::map<std::string_view, Anchor> anchors_;
+  std::map<std::string_view, std::tuple<Node, std::size_t, std::size_t>> sections_;  ///< with their ranges of bars
   std::map<std::string_view, Node> tuplet_spans_;
   std::set<std::string_view> tie_starts_;
   std::set<std::string_view> tie_ends_;
@@ -390,7 +492,9 @@ Reading read_mei(std::string_view bytes) {
     xml::Node file = score;
     while (file && !xml::is(file, "mei")) file = file.parent();
     if (std::exchange(described, file) != file) heading = mei::heading_of(file.child("meiHead"));
-    Piece piece = mei::MovementReader(heading, reading).read(score);
+    mei::MovementReader reader(heading, reading, false);
+    Piece piece = reader.read(score);
+    if (reader.inferred_wrongly()) piece = mei::MovementReader(heading, reading, true).read(score);
     const std::string_view label = mei::value_of(score.parent(), "label");
     if (scores.size() > 1)
       piece.title = fmt::format("{} {}", piece.title, label.empty() ? std::to_string(number++) : std::string(label));

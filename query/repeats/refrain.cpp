@@ -32,7 +32,7 @@ std::vector<Return> returns_of_opening(const Repeats& repeats, double start_s, d
   for (const Diagonal& diagonal : repeats.diagonals) {
     const auto [from_s, to_s] = diagonal.times_s.front();
     const double reach_s = diagonal.times_s.back().first;
-    if (diagonal.whole_texture && from_s - start_s <= opening_share * length_s &&
+    if (from_s - start_s <= opening_share * length_s &&
         std::min(reach_s, to_s) - from_s >= shortest_refrain_share * length_s) {
       found.push_back({to_s - (from_s - start_s), std::min(reach_s, to_s), &diagonal});
     }

@@ -32,6 +32,33 @@ def silence(path: Path, seconds: int) -> Path:
     return path
 
 
+def too_much_for_archives(scratch: Path) -> Iterator[tuple[str, Path]]:
+    mei = '<mei xmlns="http://www.music-encoding.org/ns/mei"><music><body><mdiv><score><section><measure><staff n="1">'
+    mei += "<layer>{}</layer></staff></measure></section></score></mdiv></body></music></mei>"
+    mscx = '<museScore version="3.01"><Score><Part><Staff id="1"/></Part><Staff id="1"><Measure><voice>{}</voice>'
+    mscx += "</Measure></Staff></Score></museScore>"
+    marc = '<record xmlns="http://www.loc.gov/MARC21/slim"><datafield tag="031"><subfield code="p">{}</subfield>'
+    marc += "</datafield></record>"
+    nest = "<a>" * 10**6 + "</a>" * 10**6
+    for name, content in {
+        "many.mei": mei.format('<note pname="c" oct="4" dur="4"/>' * 2_000_001),
+        "deep.mei": mei.format("<beam>" * 10**6 + "</beam>" * 10**6),
+        "many.mscx": mscx.format("<Chord><Note><pitch>60</pitch></Note></Chord>" * 2_000_001),
+        "deep.mscx": mscx.format(nest),
+        "many.pae": "%G-2@4/4 '4" + "CDEF/" * 10**7,
+        "repeated.pae": "%G-2@4/4 '4!" + "CDEF" * 1000 + "!" + "f" * 10**5,
+        "many.marcxml": marc.format("'4" + "CDEF/" * 10**6),
+        "deep.json": '{"abc": "CDEF", "a": ' + "[" * 10**6 + "]" * 10**6 + "}",
+        "many.csv": "title,abc\nLong," + "CDEF GABc|" * 10**6,
+    }.items():
+        (scratch / name).write_text(content)
+        yield "notes", scratch / name
+    for name in ("bomb.zip", "bomb.mscz"):
+        with zipfile.ZipFile(scratch / name, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("score.mscx", mscx.format(" " * 257 * MIB))
+        yield "notes", scratch / name
+
+
 def too_much(scratch: Path) -> Iterator[tuple[str, Path]]:
     """A command, and a file that it must refuse."""
 
@@ -64,13 +91,22 @@ def too_much(scratch: Path) -> Iterator[tuple[str, Path]]:
 def refusals(data: Path, scratch: Path) -> None:
     """Each under a cap of 1 GiB on the address space."""
     answers(BINARY, "index", "--db", scratch / "tunes.db", data / "collections/hum-songs")
-    for command, file in too_much(scratch):
+    refuse(too_much(scratch), scratch)
+
+
+def refuse(cases: Iterator[tuple[str, Path]], scratch: Path) -> None:
+    for command, file in cases:
         words = [BINARY, command, *(["--db", scratch / "tunes.db"] if command == "search" else []), file]
         start = time.perf_counter()
         done = subprocess.run(["prlimit", f"--as={1024 * MIB}", *map(str, words)], capture_output=True, text=True)
         cause = done.stderr.strip().split(f"{file.name}: ")[-1][:100]
         print(f"{file.name}: exit {done.returncode} after {time.perf_counter() - start:.1f} s: {cause}", flush=True)
         file.unlink()
+
+
+def archives(data: Path, scratch: Path) -> None:
+    """The same for the formats of libraries and archives."""
+    refuse(too_much_for_archives(scratch), scratch)
 
 
 def growth(data: Path, scratch: Path) -> None:
@@ -114,4 +150,4 @@ def growth(data: Path, scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    measure({"refusals": refusals, "growth": growth}, sys.argv[1:])
+    measure({"refusals": refusals, "archives": archives, "growth": growth}, sys.argv[1:])

@@ -137,7 +137,10 @@ def mei_cases(scratch: Path, limit: int) -> Iterator[Case]:
 def pae_cases(scratch: Path, limit: int) -> Iterator[Case]:
     incipits = verovio(plain_kern(scratch, limit, ("dutch-folk",)), scratch / "pae", "pae")
     incipits = [incipit for incipit in incipits if incipit.exists()]
-    return named(incipits, verovio(incipits, scratch / "verovio"))
+    joined = [incipit.with_suffix(".txt") for incipit in incipits]
+    for incipit, copy in zip(incipits, joined):  # Verovio cannot read the line break that it writes after "@data:"
+        copy.write_text(incipit.read_text().replace("@data:\n", "@data:"))
+    return named(incipits, verovio(joined, scratch / "verovio"))
 
 
 def mscz_cases(scratch: Path, limit: int) -> Iterator[Case]:

@@ -55,6 +55,38 @@ TEST_CASE("MEI: keys, ties, tuplets, variants, endings and a transposing staff")
   CHECK(fields_of(piece) == "lyrics=Morning; ");
 }
 
+Piece mei_in_g(const std::string& section) {
+  return piece_of(R"(<mei><music><body><mdiv><score><scoreDef key.sig="1s"/><section>)" + section +
+                  "</section></score></mdiv></body></music></mei>");
+}
+
+std::string mei_bar(const std::string& notes) {
+  return "<measure><staff><layer>" + notes + "</layer></staff></measure>";
+}
+
+TEST_CASE("MEI: an expansion gives the order") {
+  const std::string sections = R"(<section xml:id="a">)" + mei_bar(R"(<note pname="c"/>)") +
+                               R"(</section><section xml:id="b">)" + mei_bar(R"(<note pname="d"/>)") + "</section>";
+  CHECK(pitches(mei_in_g(R"(<expansion plist="#a #a #a #b"/>)" + sections)) == "C4 C4 C4 D4");
+  CHECK(pitches(mei_in_g(R"(<expansion plist="#a #a #a"/>)" + sections)) == "C4 D4");
+}
+
+TEST_CASE("MEI: an octave line moves the notes that do not say how they sound") {
+  const std::string end = GENERATE(R"(endid="#z")", R"(tstamp2="0m+3")");
+  CHECK(pitches(mei_in_g(
+            R"(<measure><staff><layer><note pname="c"/><note pname="d" oct.ges="5"/><note xml:id="z" pname="e"/>)"
+            R"(<note pname="g"/></layer></staff><octave tstamp="1" dis="8" )" +
+            end + "/></measure>")) == "C5 D5 E5 G4");
+}
+
+TEST_CASE("MEI: the signature alters a bare note only where the file does not state how notes sound") {
+  const std::string bare = R"(<note pname="f"/>)";
+  std::string stated;
+  for (int k = 0; k < 5; ++k) stated += R"(<note pname="f" accid.ges="s"/>)";
+  CHECK(pitches(mei_in_g(mei_bar(bare + bare))) == "F#4 F#4");
+  CHECK(pitches(mei_in_g(mei_bar(stated + bare))) == "F#4 F#4 F#4 F#4 F#4 F4");
+}
+
 TEST_CASE("MuseScore: voices, ties, tuplets, endings and octave lines") {
   const Piece piece = seed("mscx/air.mscx");
   CHECK(rhythm(piece) == "C4@0:1/3 D4@1/3:1/3 E4@2/3:4/3 G3@1:1 F4@2:2 C4@4:1/3 D4@13/3:1/3 E4@14/3:4/3 G3@5:1 G5@6:2");

@@ -50,11 +50,16 @@ TEST_CASE("Lists: taps") {
       "0\n500\n750\n1,500\n", "0,1\n0.5,2\n0.75,3\n1.5,1\n", "interval_ms\n500\n250\n750\n", "[0.   0.5  0.75 1.5 ]",
       "14:00:00.000\n14:00:00.500\n14:00:00.750\n14:00:01.500\n", R"({"bpm": 90, "taps": [0, 500, 750, 1500]})",
       "2024-03-01T23:59:59.500Z\n2024-03-02T00:00:00.000Z\n2024-03-02T00:00:00.250Z\n2024-03-02T00:00:01.000Z\n",
-      "time,velocity\n0,90\n0.5,60\n0.75,64\n1.5,100\n", "Take 2\n0 500 750\n1500\nThe end\n");
+      "time,velocity\n0,90\n0.5,60\n0.75,64\n1.5,100\n", "Take 2\n0 500 750\n1500\nThe end\n",
+      "tap,time_ms\n1,0 ms\n2,500 ms\n3,750 ms\n4,1500 ms\n", "tap,time_ms\n#DIV/0!,0\n2,500\n3,750\n4,1500\n");
   INFO(text);
   const NumberList list = list_of(text);
   CHECK(list.kind == ListKind::taps);
   CHECK(list.onsets_s == std::vector<double>{0, 0.5, 0.75, 1.5});
+}
+
+TEST_CASE("Lists: milliseconds may all have a thousands mark") {
+  CHECK(list_of("tap;time_ms\n1;1.000\n2;1.500\n3;2.250\n").onsets_s == std::vector<double>{1, 1.5, 2.25});
 }
 
 TEST_CASE("Lists: what is skipped is named") {

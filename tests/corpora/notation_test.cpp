@@ -71,6 +71,11 @@ TEST_CASE("ABC: no line of music is lost, and no text is read as notes") {
   CHECK(pitches(piece_of(text)) == "C4 D4 E4 F4");
 }
 
+TEST_CASE("ABC: a tag in a title is text, unless the tune stands in a web page") {
+  CHECK(piece_of("X:1\nT:<b>Air</b>\nK:C\nCD|").title == "<b>Air</b>");
+  CHECK(piece_of("<p>X:1<br>T:<b>Air</b><br>K:C<br>CD|</p>").title == "Air");
+}
+
 TEST_CASE("ABC and GUIDO: da capo, dal segno, fine and coda") {
   CHECK(pitches(abc("C|SD|!fine!E|F!D.S.!|]")) == "C4 D4 E4 F4 D4 E4");
   CHECK(pitches(abc("C O|D!D.C.alcoda!||O|:E:|")) == "C4 D4 C4 E4 E4");

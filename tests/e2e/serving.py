@@ -3,6 +3,7 @@
 import http.client
 import json
 import subprocess
+import time
 from urllib.parse import urlencode
 
 from harness import BINARY, CommandTest
@@ -24,6 +25,12 @@ class ServerTest(CommandTest):
         response.content = response.read()
         connection.close()
         return response
+
+    def families(self, **parameters):
+        """The server finds them in the background."""
+        while not (answer := self.api("/families", **parameters))["current"]:
+            time.sleep(0.05)
+        return answer["groups"]
 
     def api(self, path, body=None, status=200, headers=None, **parameters):
         response = self.fetch(f"/api/v1{path}?{urlencode(parameters)}", body, headers)

@@ -4,6 +4,7 @@ import csv
 import hashlib
 import http.client
 import json
+import random
 import shutil
 import sqlite3
 import ssl
@@ -117,6 +118,20 @@ class Catalogue(ServerTest):
         passes = [[p["start_s"] - start for p in phrases if start <= p["start_s"] < start + 8] for start in (0, 8)]
         self.assertEqual(passes[0], passes[1])
 
+    def test_a_rondo_is_told_by_its_refrain(self):
+        chance = random.Random(1)
+
+        def bars(count):
+            return "".join("".join(chance.choices("CDEFGABcdefg", k=8)) + "|" for _ in range(count)) + "\n"
+
+        def episode():
+            first, second = bars(3), bars(3)
+            return first + first + second + second + bars(2)
+
+        refrain = bars(8)
+        self.write("rondo.abc", "X:1\nM:4/4\nK:C\n" + refrain.join(["", episode(), episode(), episode(), ""]))
+        self.assertEqual(self.json("segment", "rondo.abc")[0]["form"], "A B A C A D A")
+
     def test_repeats_are_spelt_in_the_key(self):
         self.write("e.abc", "X:1\nM:4/4\nK:E\n|:GDEF GABc|dcBA GFED|EGBe dBGE|F2D2 E4:|\n")
         self.call("transcribe", "e.abc", "-o", "e.mid")
@@ -188,13 +203,15 @@ class Catalogue(ServerTest):
     def test_families_and_their_alignment(self):
         self.call("index", "--db", "a.db", STARTER)
         self.serve("--db", "a.db")
-        [family] = self.api("/families", title="maggie")["groups"]
+        [family] = self.families(title="maggie")
         self.assertEqual([piece["id"] for piece in family["pieces"]], [1, 2, 4])
         aligned = self.api("/variants", pieces="1,4,2")
         self.assertEqual(aligned["agreement"][:2], [1, 1])
         self.assertTrue(0.8 < aligned["agreement"][2] < 1)
         self.assertTrue(3 <= len(aligned["differing"]) <= 6)
         self.api("/variants", status=400, pieces="1")
+        self.api("/pieces/2/remove", b"")
+        self.assertEqual([piece["id"] for piece in self.families(title="maggie")[0]["pieces"]], [1, 4])
 
     def test_a_class_that_searches_at_once_is_served(self):
         self.serve("--db", "a.db", "--threads", 1)

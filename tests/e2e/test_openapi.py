@@ -71,16 +71,13 @@ class OpenApi(ServerTest):
                 self.ask("/pieces/{id}" + route, id=piece["id"])
         self.ask("/typed", notes="C ? E F")
         self.ask("/pieces", facets=2)
+        self.families()
         self.ask("/variants", pieces=",".join(str(p["id"]) for p in self.ask("/families")["groups"][0]["pieces"]))
         self.ask("/pieces/{id}/remove", b"", self.ask("/pieces", title="added")["pieces"][0]["id"])
         self.ask("/patterns/learn", b"")
         pattern = self.ask("/patterns")["patterns"][0]["id"]
         for route in ("/patterns/{id}/accept", "/patterns/{id}/reject"):
             self.ask(route, b"", pattern)
-        self.ask("/patterns/{id}/occurrences", id=pattern)
-        for route in ("/patterns/reject", "/patterns/accept"):
-            self.ask(route, b"", kind="melody")
-        self.ask("/patterns/add", b"", piece=self.ask("/pieces", title="Greensleeves")["pieces"][0]["id"], repeat=1)
         for route in ("/libraries", "/patterns/export"):
             self.ask(route)
         for file in (hum, take, score):

@@ -1,4 +1,4 @@
-// The tables of numbers in which the data sets keep their truth.
+// The truth files beside a performance of (n)ASAP.
 #pragma once
 
 #include "corpora/read.hpp"
