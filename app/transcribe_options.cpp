@@ -84,6 +84,7 @@ std::vector<Option> transcriber_options() {
           {"click-key", "NOTE", "This key, such as A0, beats time and is left out"},
           {"click-pedal", "", "The sustain pedal beats time"},
           {"free", "", "Ignore the file's own beats, even if the playing follows them"},
+          {"no-repeat-signs", "", "Write out a part of a tune that is played twice"},
           voices_option(),
           max_voices_option()};
 }
@@ -94,6 +95,7 @@ indexer::TranscribeOptions transcribe_options(const Call& call) {
     options.key = corpora::parse_key(call.text("key"));
     if (!options.key) refuse(call, "key", "a key such as G, Bb, F#m or \"D dorian\"");
   }
+  options.repeat_signs = !call.has("no-repeat-signs");
   options.click.pedal = call.has("click-pedal");
   if (call.has("click-track")) options.click.part = static_cast<int>(call.integer("click-track", 1, 65535)) - 1;
   if (call.has("click-key")) {

@@ -108,12 +108,23 @@ CREATE VIRTUAL TABLE words USING fts5 (
   content = cards, content_rowid = piece, columnsize = 0, tokenize = 'unicode61 remove_diacritics 2'
 );
 INSERT INTO words (words) VALUES ('rebuild');
+
+ALTER TABLE patterns ADD COLUMN details TEXT NOT NULL DEFAULT '';  -- corpora/patterns/text.hpp
+CREATE INDEX patterns_in_order ON patterns (library, kind, count DESC, id, status);
+CREATE TABLE digests (    -- derived; indexer/patterns/digest.hpp
+  library INTEGER NOT NULL,
+  of_pieces INTEGER NOT NULL,
+  bytes BLOB NOT NULL,
+  UNIQUE (library, of_pieces)
+);
 )sql";
 
 constexpr const char* format_2_views = R"sql(
 CREATE TEMP VIEW files AS SELECT id, path, hash, 1 AS reading, 1 AS hearing FROM main.files;
 CREATE TEMP VIEW cards AS SELECT id AS piece, title, composer, '' AS type, '' AS key, '' AS origin, '' AS book,
                                  '' AS number, '' AS link, '' AS prose FROM main.pieces;
+CREATE TEMP VIEW patterns AS SELECT *, '' AS details FROM main.patterns;
+CREATE TEMP VIEW digests AS SELECT 0 AS library, 0 AS of_pieces, x'' AS bytes WHERE 0;
 )sql";
 
 struct Migration {

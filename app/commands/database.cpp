@@ -7,6 +7,7 @@
 #include "app/console.hpp"
 #include "app/progress.hpp"
 #include "corpora/printable.hpp"
+#include "indexer/patterns/stored.hpp"
 #include "store/check.hpp"
 #include "store/libraries.hpp"
 #include "store/merge.hpp"
@@ -132,6 +133,7 @@ void copy_libraries(Database& from, Database& into) {
     store::change_library(into, library.name, [&](corpora::Library own) {
       return corpora::merged(std::move(own), store::load_library(from, library.name).value_or(corpora::Library()));
     });
+    indexer::refresh_digests(into, library.name);
   }
 }
 

@@ -1,11 +1,17 @@
+#include "app/commands/patterns.hpp"
+
 #include <fmt/format.h>
 
+#include <cmath>
 #include <map>
+#include <set>
 
 #include "app/commands/search.hpp"
 #include "app/console.hpp"
+#include "app/input_options.hpp"
 #include "app/json/transcription.hpp"
 #include "app/output_guard.hpp"
+#include "app/repeat_options.hpp"
 #include "corpora/patterns/text.hpp"
 #include "corpora/printable.hpp"
 #include "corpora/read.hpp"
@@ -65,50 +71,61 @@ void learn(const Call& call) {
 }
 
 /// Those that the options and any ids, or starts of ids, pick.
-std::vector<const Pattern*> chosen(const Call& call, const Library& library) {
-  std::vector<const Pattern*> patterns;
-  std::map<std::string, int> uses;
-  for (const std::string& id : arguments(call)) uses[corpora::lowercase(id)] = 0;
-  for (const Pattern& pattern : library) {
-    bool named = uses.empty();
-    for (auto& [id, count] : uses) {
-      if (corpora::id_text(pattern.id).starts_with(id)) named = ++count > 0;
-    }
-    const auto fits = [&](std::string_view option, std::string_view value) {
-      return !call.has(option) || call.text(option) == value;
-    };
-    if (named && fits("kind", kind_name(pattern.kind)) && fits("status", status_name(pattern.status)) &&
-        fits("metre", pattern.bars[0].metre.text())) {
-      patterns.push_back(&pattern);
-    }
-  }
-  for (const auto& [id, count] : uses) {
-    if (count != 1)
+std::vector<corpora::PatternId> chosen(const Call& call, Database& database) {
+  const std::string& library = call.text("library");
+  indexer::expect_library(database, library);
+  std::vector<corpora::PatternId> ids = store::find_patterns(database, library, pattern_filter_of(call));
+  if (arguments(call).empty()) return ids;
+  const std::vector<corpora::PatternId> all = store::find_patterns(database, library, {});
+  std::set<corpora::PatternId> named;
+  for (const std::string& argument : arguments(call)) {
+    const std::string start = corpora::lowercase(argument);
+    const auto fits = [&](corpora::PatternId id) { return corpora::id_text(id).starts_with(start); };
+    if (const auto count = std::ranges::count_if(all, fits); count != 1)
       throw UsageError(fmt::format(R"({} pattern's id starts with "{}"; `patterns list` shows them)",
-                                   count == 0 ? "no" : "more than one", id));
+                                   count == 0 ? "no" : "more than one", start));
+    named.insert(*std::ranges::find_if(all, fits));
   }
-  return patterns;
+  std::erase_if(ids, [&](corpora::PatternId id) { return !named.contains(id); });
+  return ids;
+}
+
+/// Why it is in doubt and, if it was asked for by its id, where it occurs.
+std::string remarks_on(const Pattern& pattern, bool named) {
+  const std::string id = corpora::id_text(pattern.id).substr(0, short_id);
+  std::string text;
+  if (const std::string doubt = doubt_about(pattern); !doubt.empty()) text += fmt::format("{}: {}\n", id, doubt);
+  if (!named) return text;
+  if (pattern.log10_evalue) text += fmt::format("{} has an E-value of 1e{:.0f}.\n", id, *pattern.log10_evalue);
+  for (const auto& [title, file, bar] : pattern.occurrences)
+    text +=
+        fmt::format("{} occurs in {} ({}), bar {}.\n", id, corpora::printable(title), corpora::printable(file), bar);
+  return text;
 }
 
 void list(const Call& call) {
   Database database(call.text("db"));
-  const Library library = indexer::library_named(database, call.text("library"));
-  std::vector<const Pattern*> patterns = chosen(call, library);
+  const store::Transaction snapshot(database.connection(), store::Transaction::reading);
+  std::vector<corpora::PatternId> patterns = chosen(call, database);
   const std::size_t total = patterns.size();
   const bool text = call.format() == OutputFormat::text;
   if (text || call.has("top")) patterns.resize(std::min<std::size_t>(total, call.integer("top", 1, 1'000'000'000)));
+  std::string remarks;
   Table table(text ? std::vector<std::string>{"Id", "Kind", "Status", ">Count", ">Pieces",
                                               "Music (lengths in quarter notes)", "Then", "From"}
                    : std::vector<std::string>{"id", "kind", "status", "count", "pieces", "music", "next", "origin"});
   const auto id_of = [&](corpora::PatternId id) {
     return corpora::id_text(id).substr(0, text ? short_id : std::string::npos);
   };
-  for (const Pattern* pattern : patterns) {
+  for (const corpora::PatternId id : patterns) {
+    const std::optional<Pattern> pattern = store::load_pattern(database, call.text("library"), id);
+    if (!pattern) continue;
     if (call.format() == OutputFormat::json) {
       print_line(to_json(*pattern));
       continue;
     }
-    const std::string music = music_text(pattern->bars);
+    if (text) remarks += remarks_on(*pattern, !arguments(call).empty());
+    const std::string music = text ? spelt_text(*pattern) : music_text(pattern->bars);
     const auto next = std::ranges::max_element(pattern->successors, {}, &Pattern::Successor::count);
     table.add({id_of(pattern->id), std::string(kind_name(pattern->kind)),
                fmt::format("{}{}", status_name(pattern->status), text && pattern->decided ? "!" : ""),
@@ -117,20 +134,21 @@ void list(const Call& call) {
                next == pattern->successors.end() ? "" : id_of(next->id), pattern->origin});
   }
   if (call.format() != OutputFormat::json) table.print(call.format());
+  fmt::print("{}", remarks);
   if (text && total > patterns.size())
-    fmt::print("These are {} of {}; --top, --kind, --status and --metre show others.\n", patterns.size(),
+    fmt::print("These are {} of {}; --top, --kind, --status, --metre and --source show others.\n", patterns.size(),
                counted(total, "pattern"));
 }
 
 void decide(const Call& call, Pattern::Status status) {
-  if (arguments(call).empty() && !call.has("status") && !call.has("kind") && !call.has("metre")) {
-    throw UsageError("name the patterns by their ids, or pick them with --status, --kind or --metre");
+  if (arguments(call).empty() && !call.has("status") && !call.has("kind") && !call.has("metre") &&
+      !call.has("source")) {
+    throw UsageError("name the patterns by their ids, or pick them with --status, --kind, --metre or --source");
   }
   Database database(call.text("db"), Database::Access::write);
-  const Library library = indexer::library_named(database, call.text("library"));
-  std::vector<corpora::PatternId> ids;
-  for (const Pattern* pattern : chosen(call, library)) ids.push_back(pattern->id);
+  const std::vector<corpora::PatternId> ids = chosen(call, database);
   store::decide_patterns(database, call.text("library"), ids, status);
+  indexer::refresh_digests(database, call.text("library"));
   report(call,
          fmt::format("{} {} in the {}.", counted(ids.size(), "pattern"), status_name(status), library_label(call)),
          {{status_name(status), ids.size()}});
@@ -164,8 +182,31 @@ void import_library(const Call& call) {
     if (call.has("replace")) before.clear();
     return corpora::merged(std::move(incoming), std::move(before));
   });
+  indexer::refresh_digests(database, call.text("library"));
   report(call, fmt::format("Imported {} into the {}.", counted(count, "pattern"), library_label(call)),
          {{"patterns", count}});
+}
+
+void add(const Call& call) {
+  expect_arguments(call, 1, 1, " --repeat N FILE");
+  if (!call.has("repeat"))
+    throw UsageError("say which repeat to add with --repeat N, as `musicblast repeats FILE` numbers them");
+  const auto number = static_cast<std::size_t>(call.integer("repeat", 1, 1'000'000));
+  Call on_file = call;
+  on_file.operands = {arguments(call)[0]};
+  std::optional<corpora::Piece> first;
+  for_each_piece(on_file, [&](const std::string& path, corpora::Piece& piece) {
+    if (piece.title.empty()) piece.title = std::filesystem::path(path).stem().string();
+    if (!first) first = std::move(piece);
+  });
+  if (!first) throw InputError("nothing was added");
+  const query::RepeatOptions options = repeat_options(call);
+  Database database(call.text("db"), Database::Access::create);
+  const Pattern pattern = add_repeat(database, call.text("library"), std::move(*first), options, number);
+  report(call,
+         fmt::format("Added {} to the {}: {}", corpora::id_text(pattern.id).substr(0, short_id), library_label(call),
+                     corpora::shortened(spelt_text(pattern), music_columns)),
+         {{"id", corpora::id_text(pattern.id)}, {"kind", kind_name(pattern.kind)}});
 }
 
 void libraries(const Call& call) {
@@ -192,6 +233,7 @@ int run_patterns(const Call& call) {
   static const std::map<std::string, void (*)(const Call&)> actions{
       {"learn", learn},
       {"list", list},
+      {"add", add},
       {"accept", [](const Call& given) { decide(given, Pattern::Status::accepted); }},
       {"reject", [](const Call& given) { decide(given, Pattern::Status::rejected); }},
       {"export", export_library},
@@ -212,14 +254,46 @@ int run_patterns(const Call& call) {
 
 }  // namespace
 
+store::PatternFilter pattern_filter_of(const Call& call) {
+  store::PatternFilter filter{.metre = call.has("metre") ? call.text("metre") : "",
+                              .source = call.has("source") ? call.text("source") : ""};
+  for (int i = 0; i < 3; ++i) {
+    const auto kind = static_cast<Pattern::Kind>(i);
+    const auto status = static_cast<Pattern::Status>(i);
+    if (call.has("kind") && call.text("kind") == kind_name(kind)) filter.kind = kind;
+    if (call.has("status") && call.text("status") == status_name(status)) filter.status = status;
+  }
+  return filter;
+}
+
+Pattern add_repeat(Database& database, std::string_view library, corpora::Piece piece,
+                   const query::RepeatOptions& options, std::size_t number) {
+  const query::Repeats repeats = query::find_repeats(piece, options);
+  if (number > repeats.patterns.size())
+    throw UsageError(fmt::format("there is no repeat {}; the piece has {}", number, repeats.patterns.size()));
+  const query::Pattern& repeat = repeats.patterns[number - 1];
+  indexer::quantise(piece, {}, indexer::Repertoire::built_in());
+  Pattern pattern = indexer::pattern_of_notes(piece, repeat.occurrences[repeat.prototype].notes);
+  pattern.log10_evalue = std::round(10 * repeat.log10_evalue) / 10;
+  for (const query::Occurrence& place :
+       std::span(repeat.occurrences).first(std::min(repeat.occurrences.size(), indexer::named_occurrences)))
+    pattern.occurrences.push_back({corpora::printable(piece.title), "", bar_at(piece, place.start_s)->number});
+  store::change_library(database, library,
+                        [&](Library before) { return corpora::merged({pattern}, std::move(before)); });
+  indexer::refresh_digests(database, library);
+  return pattern;
+}
+
 Command patterns_command() {
   return {
       .name = "patterns",
       .summary = "Learn, review and exchange the transcriber's pattern libraries",
-      .operands = "learn|list|accept|reject|export|import|libraries|remove --db DB [ID...|FILE]",
+      .operands = "learn|list|add|accept|reject|export|import|libraries|remove --db DB [ID...|FILE]",
       .details =
-          "`learn` finds the rhythms, melodic figures and passages of the indexed pieces. Tight clusters are "
-          "accepted at once; loose ones wait for `accept` or `reject`, and your decisions outlast learning again. "
+          "`learn` finds the rhythms, melodic figures and passages of the indexed pieces. Most are "
+          "accepted at once; the few loose ones that matter most wait for `accept` or `reject`, and your decisions "
+          "outlast learning again. `list ID` shows where a pattern occurs. `add` takes one of the repeats that "
+          "`musicblast repeats FILE` shows. "
           "`export` writes text that you can edit, or GUIDO for a name that ends in .gmn; `import` reads either. "
           "`transcribe --db` and `index` use the accepted patterns.",
       .options = {{"db", "DB", "The database"},
@@ -227,6 +301,10 @@ Command patterns_command() {
                   {"kind", "rhythm|melody|passage", "Only patterns of this kind"},
                   {"status", "accepted|pending|rejected", "Only patterns in this state"},
                   {"metre", "N/D", "Only this time signature"},
+                  {"source", "TEXT", "Only patterns from a piece with this in its title or its file's name"},
+                  {"repeat", "N", "add: the number that `repeats` gives the pattern"},
+                  {"find", "themes|motifs", "add: as given to `repeats`", "themes"},
+                  {"similarity", "melody|pitch|interval|contour|rhythm|chords", "add: as given to `repeats`", "melody"},
                   {"title", "WORDS", "learn: only from pieces with these words in the title"},
                   {"composer", "WORDS", "learn: only from this composer"},
                   {"type", "WORDS", "learn: only from this type of tune"},
@@ -235,11 +313,12 @@ Command patterns_command() {
                   {"text", "WORDS", "learn: only from pieces with these words in any field"},
                   {"key", "KEY", "learn: only from pieces in this key"},
                   {"folder", "PATH", "learn: only from files below this folder"},
-                  {"min-count", "N", "learn: only rhythms found so often", "1"},
-                  {"top", "N", "list: at most so many", "40"},
+                  {"min-count", "N", "learn: only patterns found so often", "1"},
+                  {"top", "N", "list: at most so many; add: as given to `repeats`", "40"},
                   {"output,o", "FILE", "export: where to write, instead of standard output"},
                   {"replace", "", "import: drop what the library held before"}},
       .examples = {"musicblast patterns learn --db tunes.db", "musicblast patterns list --db tunes.db --status pending",
+                   "musicblast patterns add --db tunes.db --repeat 2 reel.abc",
                    "musicblast patterns export --db tunes.db -o tunes.patterns"},
       .run = run_patterns};
 }

@@ -4,6 +4,7 @@
 #include "app/input_options.hpp"
 #include "app/json/transcription.hpp"
 #include "app/transcribe_options.hpp"
+#include "corpora/printable.hpp"
 #include "corpora/spelling.hpp"
 #include "corpora/text.hpp"
 #include "corpora/write.hpp"
@@ -37,34 +38,53 @@ std::vector<std::string> outputs_of(const Call& call) {
 indexer::Repertoire repertoire_for(const Call& call) {
   if (call.has("no-patterns") && call.has("db")) throw UsageError("--no-patterns and --db contradict each other");
   if (call.has("library") && !call.has("db")) throw UsageError("--library needs --db");
+  if (call.has("no-built-in") && !call.has("db"))
+    throw UsageError("--no-built-in needs --db; --no-patterns uses no library");
   if (call.has("no-patterns")) return {};
-  if (!call.has("db")) return {{}, indexer::built_in_library()};
+  if (!call.has("db")) return indexer::Repertoire::built_in();
   store::Database database(call.text("db"));
   if (store::libraries_of(database).empty()) {
     report_warnings(
         call.text("db"),
         {"has no pattern library, so only the built-in one is used; `musicblast patterns learn` makes one"});
   }
-  return indexer::repertoire_of(database, call.text("library"));
+  return indexer::repertoire_of(database, call.text("library"), !call.has("no-built-in"));
 }
 
 std::string explanation(const indexer::BarReason& reason) {
   using Rule = indexer::BarReason::Rule;
   if (reason.rule == Rule::known_piece) return "plays the passage " + reason.origin;
   if (reason.rule == Rule::pattern)
-    return "pattern " + corpora::id_text(reason.pattern) + (reason.origin.empty() ? "" : " from " + reason.origin);
+    return fmt::format("pattern {} from {}", reason.music,
+                       reason.origin.empty() ? "the built-in library" : reason.origin);
   if (reason.rule == Rule::recurrence) return "as where the passage recurs";
   return reason.rule == Rule::file    ? "the file's own grid"
          : reason.rule == Rule::click ? "the click"
                                       : "the metrical grammar; no pattern fits";
 }
 
-void print_text(const std::string& path, const Transcription& result, bool explain) {
+std::string libraries_used(const Call& call, const Transcription& result) {
+  const std::string_view heard_as = result.as_tune ? "a tune" : "keyboard music";
+  const std::string built_in = fmt::format("the built-in library for {}", result.as_tune ? "tunes" : "piano");
+  const std::string own = fmt::format("your library \"{}\"", corpora::printable(call.text("library")));
+  return fmt::format("Read as {}, with {}.", heard_as,
+                     call.has("no-patterns")   ? "no library"
+                     : !call.has("db")         ? built_in
+                     : call.has("no-built-in") ? own
+                                               : own + " and " + built_in);
+}
+
+void print_text(const Call& call, const std::string& path, const Transcription& result) {
   const corpora::Piece& piece = result.piece;
   fmt::print("{}: {} in {}{}, {}, about {:.0f} beats a minute, {}.\n", heading(path, piece),
              counted(piece.bars.size(), "bar"), piece.bars[0].metre.text(),
              piece.bars[0].number == 0 ? " with an upbeat" : "", key_name(piece.keys[0]), beats_per_minute(piece),
              counted(piece.notes.size(), "note"));
+  if (result.varied > 0) {
+    fmt::print(
+        "Repeat signs stand for parts that were played twice, but for {}. --no-repeat-signs writes both passes.\n",
+        counted(result.varied, "note"));
+  }
   Table table({">Bar", ">Time", "Metre", "Decided by", "Doubt"});
   std::vector<std::string> doubtful;
   for (std::size_t i = 0; i < piece.bars.size(); ++i) {
@@ -74,7 +94,10 @@ void print_text(const std::string& path, const Transcription& result, bool expla
         {std::to_string(bar.number), time, bar.metre.text(), explanation(result.reasons[i]), result.reasons[i].doubt});
     if (!result.reasons[i].doubt.empty()) doubtful.push_back(fmt::format("{} ({})", bar.number, time));
   }
-  if (explain) return table.print(OutputFormat::text);
+  if (call.has("explain")) {
+    if (result.reasons[0].rule != indexer::BarReason::Rule::file) fmt::print("{}\n", libraries_used(call, result));
+    return table.print(OutputFormat::text);
+  }
   if (doubtful.empty()) return;
   const std::size_t more = doubtful.size() - std::min(doubtful.size(), most_doubts_named);
   fmt::print("Doubtful bars: {}{}. See --explain; mend them with --bar-at, --time or --tempo.\n",
@@ -111,13 +134,13 @@ int run_transcribe(const Call& call) {
     }
     Transcription result = indexer::transcribe(std::move(piece), options, repertoire);
     if (call.format() == OutputFormat::json) print_line(to_json(result, path));
-    if (call.format() == OutputFormat::text) print_text(path, result, call.has("explain"));
+    if (call.format() == OutputFormat::text) print_text(call, path, result);
     if (call.format() == OutputFormat::tsv) add_rows(path, result.piece, rows);
     if (call.format() == OutputFormat::tsv) rows.print(OutputFormat::tsv);
     if (result.piece.title.empty()) result.piece.title = std::filesystem::path(path).stem().string();
     for (const std::string& output : outputs) {
       const corpora::Format* format = format_of_output(output);
-      corpora::write_file(output, format == nullptr ? beat_labels(result.beats) : write_piece(result.piece, *format));
+      corpora::write_file(output, format == nullptr ? beat_labels(result.beats) : write_score(result, *format));
     }
     if (outputs.empty() && call.format() == OutputFormat::text)
       fmt::print("Add -o FILE.musicxml to write the score.\n");
@@ -133,6 +156,7 @@ Command transcribe_command() {
       {"db", "DB", "Also use this database's pattern library"},
       {"library", "NAME", "Which of its libraries", std::string(store::default_library)},
       {"no-patterns", "", "Use no library, not even the built-in one"},
+      {"no-built-in", "", "Use your library alone, in place of the built-in ones"},
       {"click", "FILE", "A list of times, one for each beat"},
       polyphony_option()};
   std::ranges::move(transcriber_options(), std::back_inserter(options));

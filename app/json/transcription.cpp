@@ -32,8 +32,10 @@ Json bar_json(const corpora::Bar& bar, const indexer::BarReason& reason) {
                {"time_signature", bar.metre.text()},
                {"rule", rule_name(reason.rule)},
                {"doubtful", !reason.doubt.empty()}};
+  json["written"] = bar.written;
   if (!reason.doubt.empty()) json["doubt"] = reason.doubt;
   if (reason.pattern != 0) json.update({{"pattern", corpora::id_text(reason.pattern)}, {"origin", reason.origin}});
+  if (!reason.music.empty()) json["pattern_music"] = reason.music;
   return json;
 }
 
@@ -74,6 +76,7 @@ Json to_json(const indexer::Transcription& transcription, std::string_view sourc
                {"key_fifths", piece.keys[0].fifths},
                {"key", key_name(piece.keys[0])},
                {"beats_per_minute", rounded(beats_per_minute(piece), 1)}};
+  json["read_as"] = transcription.as_tune ? "tune" : "keyboard";
   json["beats_s"] = std::move(beats);
   json["downbeats_s"] = std::move(downbeats);
   json["bars"] = std::move(bars);
@@ -85,6 +88,9 @@ Json to_json(const corpora::Pattern& pattern) {
   Json successors = Json::array();
   for (const auto& [id, count] : pattern.successors)
     successors.push_back({{"id", corpora::id_text(id)}, {"count", count}});
+  Json occurrences = Json::array();
+  for (const auto& [title, file, bar] : pattern.occurrences)
+    occurrences.push_back({{"title", title}, {"file", file}, {"bar", bar}});
   return {{"id", corpora::id_text(pattern.id)},
           {"kind", kind_name(pattern.kind)},
           {"status", status_name(pattern.status)},
@@ -96,6 +102,10 @@ Json to_json(const corpora::Pattern& pattern) {
           {"pieces", pattern.pieces},
           {"spread_percent", pattern.spread_percent},
           {"origin", pattern.origin},
+          {"key_fifths", pattern.key_fifths ? Json(*pattern.key_fifths) : Json()},
+          {"log10_evalue", pattern.log10_evalue ? Json(*pattern.log10_evalue) : Json()},
+          {"doubt", doubt_about(pattern)},
+          {"occurrences", std::move(occurrences)},
           {"followers", std::move(successors)}};
 }
 

@@ -23,7 +23,7 @@ Reply notes(Request& request) {
 
 indexer::Repertoire repertoire_for(const Request& request) {
   if (request.call.has("no-patterns")) return {};
-  if (!request.call.has("library")) return {{}, indexer::built_in_library()};
+  if (!request.call.has("library")) return indexer::Repertoire::built_in();
   store::Database database(request.site.database);
   return indexer::repertoire_of(database, request.call.text("library"));
 }
@@ -35,11 +35,13 @@ Reply transcribe(Request& request) {
       indexer::transcribe(request.piece_in(request.upload()), options, repertoire_for(request));
   if (!call.has("as")) {
     Json json = to_json(result, request.upload().name);
-    json["musicxml"] = corpora::write_musicxml(result.piece);
+    json["musicxml"] = write_score(result, corpora::format_of_extension(".musicxml"));
     return json_reply(json);
   }
   if (call.text("as") == "txt") return {beats_type, indexer::beat_labels(result.beats), "transcription.txt"};
-  return file_reply(result.piece, "transcription", call.text("as"));
+  const corpora::Format& format = corpora::format_of_extension("." + call.text("as"));
+  return {std::string(format.media_type), write_score(result, format),
+          "transcription" + std::string(format.extension())};
 }
 
 Reply align(Request& request) {

@@ -20,10 +20,30 @@ import { notesPlayer, playButton } from "./sound.js";
 
 /**
  * @typedef {{id: string, kind: string, status: string, decided: boolean, music: string, musicxml: string, count: number,
- *   pieces: number, origin: string, notes: import("./api.js").Note[]}} Pattern
+ *   pieces: number, origin: string, doubt: string, occurrences: object[],
+ *   notes: import("./api.js").Note[]}} Pattern
  */
 
-const LIMIT = 12;
+const LIMIT = 24;
+
+/**
+ * The places where a pattern occurs, fetched when they are first opened.
+ * @type {(pattern: Pattern, library: string, status: Status) => HTMLElement}
+ */
+function occurrences(pattern, library, status) {
+  const list = el("ul", { class: "plain" });
+  const details = el("details", {}, el("summary", {}, "Where it occurs"), list);
+  /** @type {(place: {title: string, file: string, bar: number, piece: number | null}) => HTMLElement} */
+  const row = ({ title, file, bar, piece }) =>
+    el("li", {}, piece === null ? title || file : el("a", { href: `#piece/${piece}` }, title || file), `, bar ${bar}`);
+  const load = () =>
+    status.during("Looking…", json(`/patterns/${pattern.id}/occurrences`, { library }), (answer) => {
+      fill(list, ...answer.occurrences.map(row));
+      return "";
+    });
+  details.addEventListener("toggle", load, { once: true });
+  return details;
+}
 
 /** @type {(pattern: Pattern, library: string, status: Status, editable: boolean) => HTMLElement} */
 function card(pattern, library, status, editable) {
@@ -49,6 +69,8 @@ function card(pattern, library, status, editable) {
     ),
     score(pattern.music, () => pattern.musicxml, { fallback: () => el("code", {}, pattern.music) }),
     hint(pattern.origin && `From ${pattern.origin}`),
+    pattern.doubt && el("p", {}, pattern.doubt),
+    pattern.occurrences.length > 0 && occurrences(pattern, library, status),
     el(
       "div",
       { class: "row" },
@@ -75,9 +97,10 @@ export async function patternsView() {
     field(
       "Kind",
       select("kind", [
-        ["rhythm", "Rhythms"],
         ["melody", "Melodic figures"],
-        ["passage", "Passages"],
+        ["rhythm", "Rhythms"],
+        ["passage", "Whole pieces"],
+        ["", "Any"],
       ]),
     ),
     field(
@@ -89,6 +112,8 @@ export async function patternsView() {
         ["rejected", "Rejected"],
       ]),
     ),
+    field("Metre", input("metre"), "narrow"),
+    field("From", input("source")),
     !read_only && button("Learn from the collection", () => show(0, true), "primary"),
     download,
     names,
@@ -105,6 +130,14 @@ export async function patternsView() {
     return json("/patterns", { ...valuesOf(filters), offset, limit: LIMIT });
   }
 
+  /** @type {(verb: string, total: number) => HTMLElement} */
+  const decideAll = (verb, total) =>
+    button(`${verb} all ${total.toLocaleString("en")}`, async () => {
+      if (!confirm(`${verb} ${counted(total, "pattern")}?`)) return;
+      await status.during("Saving…", json(`/patterns/${verb.toLowerCase()}`, valuesOf(filters), null), () => "");
+      await show();
+    });
+
   /** @type {(offset?: number, learn?: boolean) => Promise<void>} */
   const show = (offset = 0, learn = false) =>
     status.during(learn ? "Learning…" : "Looking…", load(offset, learn), (page) => {
@@ -112,6 +145,10 @@ export async function patternsView() {
       download.href = address("/patterns/export", { library: library.value });
       fill(
         list,
+        page &&
+          page.total > 1 &&
+          !read_only &&
+          el("div", { class: "row" }, decideAll("Accept", page.total), decideAll("Reject", page.total)),
         page &&
           el(
             "ul",

@@ -26,7 +26,7 @@ import { notesPlayer, playButton } from "./sound.js";
 
 /**
  * @typedef {{title: string, time_signature: string, key: string, beats_per_minute: number, musicxml: string,
- *   notes: import("./api.js").Note[], bars: {number: number, onset_s: number, doubtful: boolean, doubt?: string}[]}} Transcription
+ *   notes: import("./api.js").Note[], bars: {number: number, written: number, onset_s: number, doubtful: boolean, doubt?: string}[]}} Transcription
  */
 
 const FORMATS = { musicxml: "MusicXML", mid: "MIDI", abc: "ABC", gmn: "GUIDO" };
@@ -38,7 +38,7 @@ function view(result, download) {
   const ready = (/** @type {Element} */ box) =>
     box
       .querySelectorAll(".measure")
-      .forEach((measure, index) => measure.classList.toggle("doubtful", Boolean(result.bars[index]?.doubtful)));
+      .forEach((measure, index) => measure.classList.toggle("doubtful", doubts.some((bar) => bar.written === index)));
   return el(
     "section",
     { class: "card" },

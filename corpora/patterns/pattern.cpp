@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <tuple>
 #include <unordered_set>
 
@@ -40,6 +41,43 @@ std::string_view kind_name(Pattern::Kind kind) {
 
 std::string_view status_name(Pattern::Status status) {
   return std::array{"accepted", "pending", "rejected"}.at(static_cast<int>(status));
+}
+
+double weight_of(const Pattern& pattern) {
+  constexpr double written_weight = 30;  // a user who writes a pattern down means it as much as one found this often
+  const auto count = static_cast<double>(pattern.count);
+  return pattern.pieces == 0 ? written_weight * count : std::sqrt(count * static_cast<double>(pattern.pieces));
+}
+
+std::string doubt_about(const Pattern& pattern) {
+  if (pattern.status != Pattern::Status::pending) return {};
+  if (pattern.pieces == 0 || pattern.spread_percent == 0) return "It was imported as pending.";
+  if (pattern.kind == Pattern::Kind::melody)
+    return fmt::format("It stands for {} occurrences, but {}% of them differ from it.", pattern.count,
+                       pattern.spread_percent);
+  return fmt::format("It was found {} times, but played {}% of a beat off these values on average.", pattern.count,
+                     pattern.spread_percent);
+}
+
+Piece shown(const Pattern& pattern, std::size_t most_bars) {
+  Piece piece = piece_of(
+      {pattern.bars.begin(), pattern.bars.begin() + std::min<std::ptrdiff_t>(std::ssize(pattern.bars), most_bars)});
+  if (pattern.kind == Pattern::Kind::rhythm) piece.keys = {Key()};
+  if (!pattern.key_fifths || piece.notes.empty()) return piece;
+  piece.keys = {{{}, *pattern.key_fifths}};
+  if (pattern.kind != Pattern::Kind::melody) return piece;
+  // Of the keys from one flat to two sharps, the one that puts the figure nearest to the middle of the staff.
+  constexpr int middle_line = 71;
+  const auto [lowest, highest] = std::ranges::minmax(piece.notes, {}, &Note::pitch);
+  const int centring = middle_line - (lowest.pitch + highest.pitch) / 2;
+  for (const int further : {0, -1, 1, -2, 2}) {
+    const int fifths = ((*pattern.key_fifths + 7 * (centring + further) + 1) % 12 + 12) % 12 - 1;
+    if (fifths > 2) continue;
+    for (Note& note : piece.notes) note.pitch = std::clamp(note.pitch + centring + further, 0, 127);
+    piece.keys[0].fifths = fifths;
+    break;
+  }
+  return piece;
 }
 
 void sort_patterns(Library& library) {

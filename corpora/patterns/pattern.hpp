@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -42,6 +43,14 @@ struct Pattern {
     auto operator<=>(const Successor&) const = default;
   };
 
+  struct Occurrence {
+    std::string title;
+    std::string file;  ///< its name, without the folder
+    int bar = 0;
+
+    bool operator==(const Occurrence&) const = default;
+  };
+
   PatternId id = 0;
   Kind kind = Kind::rhythm;
   Status status = Status::accepted;  ///< only accepted patterns are used
@@ -51,7 +60,10 @@ struct Pattern {
   int spread_percent = 0;   ///< how far its occurrences differ
   std::string origin;       ///< where it was first found
   std::vector<PatternBar> bars;
-  std::vector<Successor> successors;  ///< by id
+  std::vector<Successor> successors;    ///< by id
+  std::optional<int> key_fifths;        ///< the signature that goes with its pitches
+  std::optional<double> log10_evalue;   ///< of how many figures would recur as often by chance
+  std::vector<Occurrence> occurrences;  ///< the first few
 
   bool operator==(const Pattern&) const = default;
 };
@@ -66,6 +78,15 @@ using Library = std::vector<Pattern>;
 
 [[nodiscard]] std::string_view kind_name(Pattern::Kind kind);
 [[nodiscard]] std::string_view status_name(Pattern::Status status);
+
+/// How many witnesses a pattern counts for. A figure that one piece repeats a hundred times is not a hundred.
+[[nodiscard]] double weight_of(const Pattern& pattern);
+
+/// Why a pending pattern is in doubt, as a sentence; empty for any other.
+[[nodiscard]] std::string doubt_about(const Pattern& pattern);
+
+/// The pattern's first `most_bars`, to be shown. A figure is moved to a key with few signs.
+[[nodiscard]] Piece shown(const Pattern& pattern, std::size_t most_bars);
 
 /// By kind, then the commonest first.
 void sort_patterns(Library& library);

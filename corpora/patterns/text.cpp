@@ -18,7 +18,8 @@
 namespace musicblast::corpora {
 namespace {
 
-constexpr std::string_view format_line = "musicblast patterns 1";
+constexpr std::string_view format_line = "musicblast patterns 2";
+constexpr std::string_view first_format_line = "musicblast patterns 1";  // the same, without details_text()
 constexpr std::string_view guido_mark = "% pattern ";
 
 [[noreturn]] void refuse(std::string_view word, std::string_view advice) {
@@ -55,6 +56,43 @@ std::int64_t parse_count(std::string_view word, double least) {
   return static_cast<std::int64_t>(value);
 }
 
+/// In quotes, with the signs that have a meaning in a line written as in a URL.
+std::string quoted_name(std::string_view name) {
+  std::string text = "\"";
+  for (const char c : printable(name))
+    text += c == '%' ? "%25" : c == ';' ? "%3B" : c == '"' ? "%22" : std::string(1, c);
+  return text + '"';
+}
+
+std::string take_quoted_name(Cursor& in) {
+  in.skip_spaces();
+  if (!in.accept('"')) refuse(in.rest(), "should be a title or a file's name in double quotes");
+  std::string name;
+  for (Cursor text(in.take_until('"')); !text.done();)
+    name += text.accept("%25") ? '%' : text.accept("%3B") ? ';' : text.accept("%22") ? '"' : text.take();
+  return name;
+}
+
+/// Returns whether `name` is one of the fields of details_text().
+bool read_detail(std::string_view name, std::string_view value, Pattern& pattern) {
+  if (name == "key") {
+    const double fifths = parse_number(value).value_or(HUGE_VAL);
+    if (std::abs(fifths) > 7 || fifths != std::floor(fifths))
+      refuse(value, "is no key signature; write -7 (flats) to 7 (sharps)");
+    pattern.key_fifths = static_cast<int>(fifths);
+  } else if (name == "evalue") {
+    pattern.log10_evalue = value.starts_with("10^") ? parse_number(value.substr(3)) : std::nullopt;
+    if (!pattern.log10_evalue) refuse(value, "is no E-value; write one such as 10^-3.5");
+  } else if (name == "at") {
+    Cursor in(value);
+    Pattern::Occurrence& occurrence = pattern.occurrences.emplace_back();
+    occurrence.title = take_quoted_name(in);
+    occurrence.file = take_quoted_name(in);
+    occurrence.bar = static_cast<int>(std::min<std::int64_t>(parse_count(trimmed(in.rest()), INT32_MIN), INT32_MAX));
+  }
+  return name == "key" || name == "evalue" || name == "at";
+}
+
 /// What stands before the music, and what after it.
 std::string head_text(const Pattern& pattern) {
   return fmt::format("{} {} {}{}", id_text(pattern.id), kind_name(pattern.kind), status_name(pattern.status),
@@ -64,6 +102,7 @@ std::string head_text(const Pattern& pattern) {
 std::string tail_text(const Pattern& pattern) {
   std::string text = fmt::format("; count {}; pieces {}", pattern.count, pattern.pieces);
   if (pattern.spread_percent != 0) text += fmt::format("; spread {}", pattern.spread_percent);
+  text += details_text(pattern);
   if (!pattern.successors.empty()) text += "; next";
   for (const auto& [id, count] : pattern.successors) text += fmt::format(" {}*{}", id_text(id), count);
   return pattern.origin.empty() ? text : text + "; from " + printable(pattern.origin);
@@ -164,8 +203,8 @@ class LibraryReader {
           const std::string_view label = successor.take_until('*');
           entry.successors.emplace_back(label, successor.done() ? 1 : parse_count(successor.rest(), 1));
         }
-      } else {
-        refuse(name.empty() ? value : name, "is none of count, pieces, spread, next and from");
+      } else if (!read_detail(name, value, pattern)) {
+        refuse(name.empty() ? value : name, "is none of count, pieces, spread, key, evalue, at, next and from");
       }
     }
   }
@@ -191,6 +230,31 @@ class LibraryReader {
   std::map<std::string_view, PatternId> labels_;
   std::map<PatternId, std::size_t> lines_;
 };
+
+std::string bars_text(const std::vector<PatternBar>& bars, const auto& name_of) {
+  std::string text;
+  const Metre* metre = nullptr;
+  for (const PatternBar& bar : bars) {
+    if (metre != nullptr) text += " |";
+    if (metre == nullptr || *metre != bar.metre) text += " [" + bar.metre.text() + "]";
+    metre = &bar.metre;
+    if (const Quarters silence = bar.onsets.empty() ? bar.length : bar.onsets[0].offset; silence > 0)
+      text += " r" + silence.text();
+    for (std::size_t i = 0; i < bar.onsets.size(); ++i) {
+      const auto& [offset, pitches] = bar.onsets[i];
+      text += ' ';
+      for (const char& pitch : pitches) text += name_of(pitch) + (&pitch == &pitches.back() ? ':' : '+');
+      text += ((i + 1 < bar.onsets.size() ? bar.onsets[i + 1].offset : bar.length) - offset).text();
+    }
+  }
+  return std::string(trimmed(text));
+}
+
+/// A library that needs nothing new is written so that the first release can read it.
+std::string_view format_line_for(const Library& library) {
+  const auto has_details = [](const Pattern& pattern) { return !details_text(pattern).empty(); };
+  return std::ranges::any_of(library, has_details) ? format_line : first_format_line;
+}
 
 std::string sequence_text(const std::vector<PatternBar>& bars) {
   const bool overfull =
@@ -262,23 +326,20 @@ bool is_guido(std::string_view text) {
 
 }  // namespace
 
-std::string music_text(const std::vector<PatternBar>& bars) {
-  std::string text;
-  const Metre* metre = nullptr;
-  for (const PatternBar& bar : bars) {
-    if (metre != nullptr) text += " |";
-    if (metre == nullptr || *metre != bar.metre) text += " [" + bar.metre.text() + "]";
-    metre = &bar.metre;
-    if (const Quarters silence = bar.onsets.empty() ? bar.length : bar.onsets[0].offset; silence > 0)
-      text += " r" + silence.text();
-    for (std::size_t i = 0; i < bar.onsets.size(); ++i) {
-      const auto& [offset, pitches] = bar.onsets[i];
-      text += ' ';
-      for (const char& pitch : pitches) text += pitch_name(pitch) + (&pitch == &pitches.back() ? ':' : '+');
-      text += ((i + 1 < bar.onsets.size() ? bar.onsets[i + 1].offset : bar.length) - offset).text();
-    }
-  }
-  return std::string(trimmed(text));
+std::string music_text(const std::vector<PatternBar>& bars) { return bars_text(bars, pitch_name); }
+
+std::string spelt_text(const Pattern& pattern) {
+  const Piece opening = shown(pattern, 2);
+  if (pattern.kind == Pattern::Kind::rhythm || opening.keys.empty() || opening.notes.empty())
+    return music_text(pattern.bars);
+  const int shift = opening.notes[0].pitch -
+                    std::ranges::find_if(pattern.bars, [](const PatternBar& bar) { return !bar.onsets.empty(); })
+                        ->onsets[0]
+                        .pitches[0];
+  return bars_text(pattern.bars, [&](int pitch) {
+    const Spelling name = Spelling::in_key(pitch + shift, opening.keys[0].fifths);
+    return spelling_name(name) + std::to_string((pitch + shift - name.alter) / 12 - 1);
+  });
 }
 
 std::vector<PatternBar> parse_music(std::string_view text) {
@@ -307,18 +368,35 @@ std::vector<PatternBar> parse_music(std::string_view text) {
   return bars;
 }
 
+std::string details_text(const Pattern& pattern) {
+  std::string text;
+  if (pattern.key_fifths) text += fmt::format("; key {}", *pattern.key_fifths);
+  if (pattern.log10_evalue) text += fmt::format("; evalue 10^{}", *pattern.log10_evalue);
+  for (const auto& [title, file, bar] : pattern.occurrences)
+    text += fmt::format("; at {} {} {}", quoted_name(title), quoted_name(file), bar);
+  return text;
+}
+
+void parse_details(std::string_view text, Pattern& pattern) {
+  for (const std::string_view field : split(text, ";")) {
+    Cursor in(trimmed(field));
+    const std::string_view name = in.take_while(is_letter);
+    if (!read_detail(name, trimmed(in.rest()), pattern)) refuse(field, "is none of key, evalue and at");
+  }
+}
+
 std::string library_text(const Library& library) {
   std::string text = fmt::format(
       "{}\n# A pattern to a line. Lengths are in quarter notes, r is a rest, and only the music is needed:\n"
       "#   [4/4] 3/2 3/2 1 | r1 1 2\n# A status that ends in ! is yours, and outlasts learning.\n",
-      format_line);
+      format_line_for(library));
   for (const Pattern& pattern : library)
     text += fmt::format("{} {}{}\n", head_text(pattern), music_text(pattern.bars), tail_text(pattern));
   return text;
 }
 
 std::string library_guido(const Library& library) {
-  std::string text = fmt::format("% {}\n{{\n", format_line);
+  std::string text = fmt::format("% {}\n{{\n", format_line_for(library));
   for (const Pattern& pattern : library) {
     text += fmt::format("{}{}{}\n{}{}\n", guido_mark, head_text(pattern), tail_text(pattern),
                         sequence_text(pattern.bars), &pattern == &library.back() ? "" : ",");
@@ -330,7 +408,8 @@ Library read_library(std::string_view bytes) {
   const std::string text = decode_text(bytes);
   LibraryReader reader;
   const std::string_view first = trimmed(Cursor(trimmed(text)).take_until('\n'));
-  if (contains(first, "musicblast patterns ") && !first.starts_with('#') && !first.ends_with(format_line)) {
+  if (contains(first, "musicblast patterns ") && !first.starts_with('#') && !first.ends_with(format_line) &&
+      !first.ends_with(first_format_line)) {
     throw InputError("line 1: a newer musicblast wrote this library; upgrade to read it");
   }
   if (is_guido(text)) {
@@ -341,7 +420,7 @@ Library read_library(std::string_view bytes) {
   for (Cursor lines(text); !lines.done();) {
     const std::string_view line = trimmed(lines.take_until('\n'));
     ++number;
-    if (!line.empty() && !line.starts_with('#') && line != format_line)
+    if (!line.empty() && !line.starts_with('#') && line != format_line && line != first_format_line)
       in_line(number, [&] { reader.add(number, line); });
   }
   return reader.finish();

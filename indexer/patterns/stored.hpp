@@ -21,7 +21,15 @@ Learnt learn_library(store::Database& database, std::string_view name, const sto
 /// Throws UsageError, naming those that there are, if the database has no such library.
 [[nodiscard]] corpora::Library library_named(store::Database& database, std::string_view name);
 
-/// Library `name` over the built-in one. The default library need not exist.
-[[nodiscard]] Repertoire repertoire_of(store::Database& database, std::string_view name = store::default_library);
+/// Throws the same, and reads nothing.
+void expect_library(store::Database& database, std::string_view name);
+
+/// To be called after any change to a library, so that the transcriber loads it quickly.
+void refresh_digests(store::Database& database, std::string_view name);
+
+/// Library `name`, over the built-in ones if they are wanted. The default library need not exist. What is needed is
+/// read later, through a connection of its own.
+[[nodiscard]] Repertoire repertoire_of(store::Database& database, std::string_view name = store::default_library,
+                                       bool with_built_in = true);
 
 }  // namespace musicblast::indexer

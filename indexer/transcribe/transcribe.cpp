@@ -7,12 +7,16 @@
 #include <utility>
 
 #include "corpora/error.hpp"
+#include "corpora/page.hpp"
+#include "corpora/write.hpp"
 #include "indexer/transcribe/notation/expression.hpp"
 #include "indexer/transcribe/notation/keys.hpp"
 #include "indexer/transcribe/notation/lengths.hpp"
 #include "indexer/transcribe/notation/ornaments.hpp"
+#include "indexer/transcribe/notation/repeat_signs.hpp"
 #include "indexer/transcribe/notation/staves.hpp"
 #include "indexer/transcribe/rhythm/bars.hpp"
+#include "indexer/transcribe/tune/write_tune.hpp"
 
 namespace musicblast::indexer {
 namespace {
@@ -149,14 +153,23 @@ Transcription transcribe(Piece performance, const TranscribeOptions& options, co
     piece.dynamics.clear();
     for (Note& note : piece.notes) note.grace = false;
   }
-  result.reasons = quantise(piece, rhythm, repertoire);
+  result.as_tune = is_tune(piece, rhythm);
+  result.reasons =
+      result.as_tune ? write_tune(piece, rhythm, options.key, repertoire) : quantise(piece, rhythm, repertoire);
   if (!scored) notate(result, sequenced, options);
   if (options.key) piece.keys = {*options.key};
   if (piece.keys.empty()) piece.keys = find_keys(piece);
   spell_all(result);
   result.reasons.resize(piece.bars.size(), result.reasons.back());
   result.beats = beats_of(piece);
+  if (result.as_tune && options.repeat_signs) result.varied = mark_repeats(piece);
   return result;
+}
+
+std::string write_score(const Transcription& transcription, const corpora::Format& format) {
+  const bool has_signs = format.extension() != ".mid" && format.extension() != ".gmn";
+  return write_piece(transcription.as_tune && has_signs ? on_the_page(transcription.piece) : transcription.piece,
+                     format);
 }
 
 std::string beat_labels(std::span<const Beat> beats) {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "corpora/formats.hpp"
 #include "indexer/transcribe/rhythm/clicktrack.hpp"
 #include "indexer/transcribe/rhythm/quantise.hpp"
 #include "indexer/voices/voices.hpp"
@@ -23,6 +24,7 @@ struct TranscribeOptions {
   RhythmOptions rhythm;
   Click click;
   std::optional<corpora::Key> key;
+  bool repeat_signs = true;            ///< where a part of a tune is played twice
   std::optional<VoiceOptions> voices;  ///< by default, two voices with chords on each staff
 };
 
@@ -31,11 +33,16 @@ struct Transcription {
   std::vector<corpora::Note> absorbed;  ///< played notes for which an ornament's sign stands
   std::vector<BarReason> reasons;       ///< one for each bar
   std::vector<Beat> beats;
+  bool as_tune = false;    ///< a single line, read with the built-in library of tunes instead of the piano's
+  std::size_t varied = 0;  ///< notes of second passes that differ from the first, and are lost under repeat signs
 };
 
 /// Time and memory are linear in the notes. Throws InputError or UsageError. Thread-safe.
 [[nodiscard]] Transcription transcribe(corpora::Piece performance, const TranscribeOptions& options = {},
                                        const Repertoire& repertoire = Repertoire::built_in());
+
+/// The score as a file, with its repeat signs if the format has those.
+[[nodiscard]] std::string write_score(const Transcription& transcription, const corpora::Format& format);
 
 /// A label track for Audacity or Sonic Visualiser: start, end and "bar.beat", between tabs.
 [[nodiscard]] std::string beat_labels(std::span<const Beat> beats);

@@ -4,8 +4,8 @@
 //   build/fit_decoder ROUNDS LIBRARY PERFORMANCE.mid...
 //
 // The performances are those of piano/train for which piano_data.held_out() holds, and the library is made by
-// `built_in_library.py --hold-out`, so that neither it nor the network has seen them. Each round moves several weights
-// at once, in a random direction and then the opposite, and keeps what scores better.
+// `built_in_library.py piano --hold-out`, so that neither it nor the network has seen them. Each round moves several
+// weights at once, in a random direction and then the opposite, and keeps what scores better.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -18,7 +18,7 @@
 #include "corpora/text.hpp"
 #include "indexer/transcribe/rhythm/clicktrack.hpp"
 #include "indexer/transcribe/rhythm/quantise.hpp"
-#include "scripts/fit/piano_truth.hpp"
+#include "scripts/fit/truth.hpp"
 
 namespace {
 
@@ -125,7 +125,7 @@ double evaluate(const std::vector<Case>& cases, const DecoderWeights& weights, c
 int main(int count, char** words) {
   if (count < 4) return std::puts("usage: fit_decoder ROUNDS LIBRARY PERFORMANCE.mid...") >= 0 ? 2 : 1;
   const corpora::Library library = corpora::read_library(corpora::read_file(words[2]));
-  const indexer::Repertoire repertoire({}, library);
+  const indexer::Repertoire repertoire(library, false);
   std::vector<Case> cases;
   for (int i = 3; i < count; ++i) {
     const corpora::Piece piece =

@@ -11,7 +11,7 @@
 #include "indexer/load.hpp"
 #include "indexer/transcribe/rhythm/clicktrack.hpp"
 #include "indexer/transcribe/rhythm/grouping.hpp"
-#include "scripts/fit/piano_truth.hpp"
+#include "scripts/fit/truth.hpp"
 
 namespace {
 

@@ -138,7 +138,7 @@ TEST_CASE("A mistake in a library is reported by line") {
   CHECK_THROWS_WITH(read_library("\n\n[4/4] 2 two"), Mentions("line 3: \"two\""));
   CHECK_THROWS_WITH(read_library("[4/4] 4; next nobody"), Mentions("line 1"));
   CHECK_THROWS_WITH(read_library("{\n[ c/1 ],\n[ x ] }"), Mentions("line 3"));
-  CHECK_THROWS_WITH(read_library("musicblast patterns 2\n"), Mentions("newer"));
+  CHECK_THROWS_WITH(read_library("musicblast patterns 3\n"), Mentions("newer"));
 }
 
 TEST_CASE("The fuzzer's seeds and findings break no promise") {

@@ -78,6 +78,10 @@ class OpenApi(ServerTest):
         pattern = self.ask("/patterns")["patterns"][0]["id"]
         for route in ("/patterns/{id}/accept", "/patterns/{id}/reject"):
             self.ask(route, b"", pattern)
+        self.ask("/patterns/{id}/occurrences", id=pattern)
+        for route in ("/patterns/reject", "/patterns/accept"):
+            self.ask(route, b"", kind="melody")
+        self.ask("/patterns/add", b"", piece=self.ask("/pieces", title="Greensleeves")["pieces"][0]["id"], repeat=1)
         for route in ("/libraries", "/patterns/export"):
             self.ask(route)
         for file in (hum, take, score):

@@ -1,4 +1,5 @@
 #include "indexer/transcribe/transcribe.hpp"
+#include "tests/indexer/playing.hpp"
 
 #include <cmath>
 #include <random>
@@ -8,9 +9,7 @@
 #include "corpora/musicxml/writer.hpp"
 #include "corpora/patterns/text.hpp"
 #include "corpora/spelling.hpp"
-#include "corpora/starter.hpp"
 #include "corpora/write.hpp"
-#include "indexer/patterns/learn.hpp"
 #include "indexer/transcribe/notation/ornaments.hpp"
 #include "indexer/transcribe/rhythm/grouping.hpp"
 #include "query/compare/mv2h.hpp"
@@ -22,46 +21,8 @@ namespace musicblast::indexer {
 namespace {
 
 using corpora::Metre;
-using corpora::Note;
-using corpora::Part;
-using corpora::Pattern;
-using corpora::Piece;
 using corpora::Quarters;
 using corpora::read_abc_fragment;
-
-/// The score with a swaying tempo and uneven fingers, and nothing left but seconds and pitches.
-Piece played(const Piece& score, double sway = 0.08, double jitter_s = 0.012) {
-  std::mt19937 random(1);
-  const auto time_s = [&](double even_s) { return 1 + 1.07 * even_s + 3 * sway * std::sin(even_s / 3); };
-  Piece piece{.parts = {Part{}}};
-  for (const Note& note : score.notes) {
-    const double onset_s = time_s(note.onset_s) + jitter_s * (static_cast<double>(random() % 2001) / 1000 - 1);
-    piece.notes.push_back(
-        {.onset_s = onset_s, .duration_s = 0.93 * (time_s(note.end_s()) - time_s(note.onset_s)), .pitch = note.pitch});
-  }
-  sort_notes(piece);
-  return piece;
-}
-
-Piece starter(std::string_view title) {
-  const std::vector<Piece> tunes = corpora::read_abc(corpora::starter_tunes()).pieces;
-  return *std::ranges::find_if(tunes, [&](const Piece& tune) { return tune.title.starts_with(title); });
-}
-
-std::vector<std::string> positions(const Piece& piece) {
-  std::vector<std::string> all;
-  for (const Note& note : piece.notes) all.push_back(note.position.text());
-  return all;
-}
-
-std::string repeated(const std::string& text, int times) { return times == 0 ? "" : text + repeated(text, times - 1); }
-
-corpora::Library learnt(const std::vector<Piece>& pieces) {
-  Learner learner;
-  for (const Piece& piece : pieces) learner.add(piece, piece.title);
-  Warnings warnings;
-  return learner.finish(warnings);
-}
 
 const std::string waltz =
     "M:3/4\nL:1/8\nQ:1/4=132\nK:Eb\nV:1\n" + repeated("g2 fe dc|B4 G2|A2 Bc de|f6|g2 ab ag|f4 d2|e2 dc BG|e6|", 2) +
@@ -152,7 +113,7 @@ TEST_CASE("A MIDI file that follows its grid keeps it") {
 
 TEST_CASE("Kilian's son clave under a drifting tempo") {
   const Piece score = read_abc_fragment("Q:1/4=140\n" + repeated("C3C3C2|z2C2C4|", 60));
-  const Repertoire clave(corpora::read_library("[4/4] 3/2 3/2 1 | r1 1 2"), built_in_library());
+  const Repertoire clave(corpora::read_library("[4/4] 3/2 3/2 1 | r1 1 2"));
   const Transcription result = transcribe(played(score, 0.15, 0.025), {}, clave);
   CHECK(positions(result.piece) == positions(score));
   CHECK(result.reasons.at(5).rule == BarReason::Rule::pattern);
@@ -160,7 +121,7 @@ TEST_CASE("Kilian's son clave under a drifting tempo") {
 
 TEST_CASE("A passage of the library fixes the rhythm, in any key and through a wrong note") {
   const Piece score = starter("Greensleeves");
-  const Repertoire repertoire(learnt({starter("Silent Night"), score}), built_in_library());
+  const Repertoire repertoire(learnt({starter("Silent Night"), score}));
   Piece performance = played(score, 0.3, 0.05);
   for (Note& note : performance.notes) note.pitch += 3;
   ++performance.notes[20].pitch;
@@ -187,8 +148,7 @@ TEST_CASE("A trill becomes a sign") {
   for (int i = 1; i < 6; ++i) add(trilled.onset_s + 0.065 * i, trilled.pitch + 2 * (i % 2));
 
   sort_notes(performance);
-  const Transcription result =
-      transcribe(performance, {}, Repertoire(learnt({read_abc_fragment(waltz)}), built_in_library()));
+  const Transcription result = transcribe(performance, {}, Repertoire(learnt({read_abc_fragment(waltz)})));
   CHECK(std::ranges::count(result.piece.notes, corpora::Ornament::trill, &Note::ornament) == 1);
 
   CHECK(result.absorbed.size() == 5);
@@ -257,32 +217,6 @@ TEST_CASE("Any notes at all give a score that can be written") {
     CHECK(tests::piece_of(write_piece(result.piece, corpora::format_of_extension(".musicxml"))).notes.size() ==
           result.piece.notes.size());
   }
-}
-
-TEST_CASE("Learning counts bars and what follows them, and keeps decisions") {
-  const Piece tune =
-      read_abc_fragment("M:2/4\nL:1/8\nK:C\n" + repeated("C2D2|EFGA/B/|", 3) + "C2D2|EFFG/A/|C2D2|E^F^F^G/^A/|");
-  corpora::Library library = learnt({tune, tune});
-  const auto find = [&](const std::string& music) {
-    const auto found =
-        std::ranges::find(library, music, [](const Pattern& pattern) { return music_text(pattern.bars); });
-    INFO(music);
-    REQUIRE(found != library.end());
-    return found;
-  };
-  const Pattern& quarters = *find("[2/4] 1 1");
-  CHECK(quarters.count == 10);
-  CHECK(quarters.pieces == 2);
-  CHECK(quarters.successors == std::vector<Pattern::Successor>{{find("[2/4] 1/2 1/2 1/2 1/4 1/4")->id, 10}});
-  CHECK(find("[2/4] C5:1/2 C#5:1/2 Eb5:1/2 F5:1/4 G5:1/4")->status == Pattern::Status::accepted);
-  CHECK(find("[2/4] C5:1/2 C#5:1/2 C#5:1/2 Eb5:1/4 F5:1/4")->status == Pattern::Status::pending);
-
-  find("[2/4] 1 1")->status = Pattern::Status::rejected;
-  find("[2/4] 1 1")->decided = true;
-  library = keep_decisions(learnt({tune}), merged(library, corpora::read_library("[5/8] 1 3/2")));
-  CHECK(find("[2/4] 1 1")->status == Pattern::Status::rejected);
-  CHECK(find("[2/4] 1 1")->count == 5);
-  CHECK(find("[5/8] 1 3/2")->pieces == 0);
 }
 
 TEST_CASE("MV2H charges each mistake once") {

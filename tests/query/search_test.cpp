@@ -104,10 +104,20 @@ TEST_CASE("search ignores key and tempo") {
                                   question_of(number, kind, static_cast<float>(*rc::gen::inRange(-20, 20)),
                                               0.25F * std::exp2(static_cast<float>(*rc::gen::inRange(-2, 3)))),
                                   {.top = 2});
-    RC_ASSERT(std::get<0>(plain[0]) == std::to_string(number));
+    RC_ASSERT(kind == QueryKind::tap || std::get<0>(plain[0]) == std::to_string(number));
     RC_ASSERT(std::abs(std::get<2>(plain[0]) - std::get<2>(moved[0])) < 0.05);
     RC_ASSERT(std::abs(std::get<2>(plain[1]) - std::get<2>(moved[1])) < 0.05);
   }));
+}
+
+TEST_CASE("taps find their tune, if they are enough to tell it from others") {
+  const tests::Scratch scratch;
+  add(scratch / "a.db", all_numbers());
+  query::Searcher searcher({scratch / "a.db"});
+  for (int number = 100; number < 120; ++number) {
+    const query::Question taps = {tests::query_of(blast::MelodyView(tune(number)).subspan(2, 36), QueryKind::tap)};
+    CHECK(std::get<0>(ranking(searcher, taps).at(0)) == std::to_string(number));
+  }
 }
 
 TEST_CASE("search ignores threads, order of indexing, steps, removals and shards") {

@@ -40,6 +40,11 @@ void BarLayer::start_bar(Metre metre) {
   append(metre, metre.bar_length());
 }
 
+void BarLayer::finish_bar(Metre metre) {
+  if (now_ > bars_.back().position) now_ = end_of(bars_.back());
+  start_bar(metre);
+}
+
 Quarters BarLayer::follow(const PieceMatch& match, Quarters ioi, bool opening) {
   const std::vector<Quarters> starts = bar_starts(*match.pattern);
   const auto& bars = match.pattern->bars;

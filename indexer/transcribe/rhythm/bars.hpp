@@ -19,6 +19,9 @@ class BarLayer {
   /// Starts a bar here, cutting the present one short if need be.
   void start_bar(corpora::Metre metre);
 
+  /// Moves on to the next bar line, unless it stands on one, and starts a bar there.
+  void finish_bar(corpora::Metre metre);
+
   /// Lays the bars of a match whose first chord comes about `IOI` from here, and moves to its last chord. Returns what
   /// to add to a position in the passage. With an IOI of 0 at the very start, the passage's bars replace the first.
   corpora::Quarters follow(const PieceMatch& match, corpora::Quarters ioi, bool opening);

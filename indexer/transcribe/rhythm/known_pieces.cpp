@@ -29,14 +29,15 @@ constexpr double opening_cost = 14;  // and the logarithm of the library's size
 
 // Log-odds of Evidence::joined under which a chord is no ornament.
 constexpr float surely_apart = -2;
+constexpr double longest_ornament_gap_s = 0.075;
 
 /// Part of a performance, followed through one piece.
 class Following {
  public:
-  Following(const Pattern& piece, std::span<const Note> notes, std::span<const Chord> chords,
+  Following(Pattern piece, std::span<const Note> notes, std::span<const Chord> chords,
             std::span<const Evidence> evidence)
-      : piece_(piece), chords_(chords), evidence_(evidence) {
-    for (Quarters start; const corpora::PatternBar& bar : piece.bars) {
+      : piece_(std::make_shared<const Pattern>(std::move(piece))), chords_(chords), evidence_(evidence) {
+    for (Quarters start; const corpora::PatternBar& bar : piece_->bars) {
       for (const auto& [offset, pitches] : bar.onsets) {
         score_.start_chord(positions_.emplace_back(start + offset).value() / 2);
         for (const char pitch : pitches) score_.add({.pitch = pitch});
@@ -75,11 +76,11 @@ class Following {
   }
 
   [[nodiscard]] PieceMatch match(std::size_t first, std::size_t end) const {
-    PieceMatch match{&piece_, first};
+    PieceMatch match{piece_, first};
     std::set<std::uint32_t> taken;
     for (std::size_t chord = first; chord < end; ++chord) {
       for (const blast::Route::Stop& stop : stops_of(chord)) taken.insert(stop.note);
-      const Quarters position = position_of(chord, first, end);
+      const Quarters position = position_of(chord, first, end, chord == first ? 0 : match.chords.back());
       match.chords.push_back(chord == first ? position : std::max(position, match.chords.back()));
     }
     for (std::size_t chord = first; chord < end; ++chord) {
@@ -99,11 +100,14 @@ class Following {
   }
 
   /// A chord that the piece lacks, and that is no ornament, goes where its time puts it.
-  [[nodiscard]] Quarters position_of(std::size_t chord, std::size_t first, std::size_t end) const {
+  [[nodiscard]] Quarters position_of(std::size_t chord, std::size_t first, std::size_t end, Quarters previous) const {
     const auto written = [&](std::size_t played) { return stops_of(played).back().chord; };
     const auto unknown = [](const blast::Route::Stop& stop) { return stop.note == blast::no_note; };
     const Quarters from = positions_[written(chord)];
-    if (evidence_[chord].joined > surely_apart || !std::ranges::all_of(stops_of(chord), unknown)) return from;
+    if (!std::ranges::all_of(stops_of(chord), unknown)) return from;
+    // The follower may take the start of an ornament for a wrong note of the next chord.
+    if (chord > first && chords_[chord].time_s - chords_[chord - 1].time_s < longest_ornament_gap_s) return previous;
+    if (evidence_[chord].joined > surely_apart) return from;
     std::size_t before = chord;
     std::size_t after = chord;
     while (before > first && written(before - 1) == written(chord)) --before;
@@ -128,7 +132,7 @@ class Following {
     return blast::no_note;
   }
 
-  const Pattern& piece_;
+  std::shared_ptr<const Pattern> piece_;
   std::span<const Chord> chords_;
   std::span<const Evidence> evidence_;
   blast::ScoreChords score_;
@@ -168,18 +172,15 @@ std::vector<Stretch> voted_stretches(const blast::WordIndex& index, std::span<co
 
 }  // namespace
 
-void KnownPieces::add(const corpora::Library& library) {
+KnownPieces::KnownPieces(const blast::MelodySet& top_lines, Loader load)
+    : top_lines_(top_lines), load_(std::move(load)) {
   std::vector<blast::Posting> postings;
-  for (const Pattern& pattern : library) {
-    if (pattern.kind != Pattern::Kind::piece || pattern.status != Pattern::Status::accepted) continue;
-    std::vector<blast::Slice> line;
-    for (const corpora::PatternBar& bar : pattern.bars) {
-      for (const corpora::PatternOnset& onset : bar.onsets) line.push_back({onset.pitches.back()});
-    }
-    const std::vector<blast::Word> words = words_of(line, blast::Alphabet::intervals, voting_intervals);
-    for (const blast::Word word : std::set(words.begin(), words.end()))
-      postings.push_back({word, static_cast<std::uint32_t>(pieces_.size())});
-    pieces_.push_back(&pattern);
+  for (std::uint32_t piece = 0; piece < top_lines.size(); ++piece) {
+    std::vector<blast::Word> words =
+        words_of(slices_of(top_lines[piece]), blast::Alphabet::intervals, voting_intervals);
+    std::ranges::sort(words);
+    words.erase(std::unique(words.begin(), words.end()), words.end());
+    for (const blast::Word word : words) postings.push_back({word, piece});
   }
   index_ = blast::WordIndex(std::move(postings));
 }
@@ -188,18 +189,21 @@ std::vector<PieceMatch> KnownPieces::find(std::span<const Note> notes, std::span
                                           std::span<const Evidence> evidence) const {
   struct Run {
     double score;
-    std::size_t stretch;
-    std::size_t first;  ///< within the stretch
+    std::size_t following;
+    std::size_t origin;  ///< its first chord, from which the next two count
+    std::size_t first;
     std::size_t end;
   };
-  const std::vector<Stretch> stretches = voted_stretches(index_, chords);
   std::vector<Following> followings;
   std::vector<Run> runs;
-  for (const auto& [piece, first, end] : stretches) {
-    followings.emplace_back(*pieces_[piece], notes, chords.subspan(first, end - first),
+  for (const auto& [piece, first, end] : voted_stretches(index_, chords)) {
+    std::optional<Pattern> pattern = load_(top_lines_.entry(piece).origin.piece);
+    if (!pattern) continue;
+    followings.emplace_back(std::move(*pattern), notes, chords.subspan(first, end - first),
                             evidence.subspan(first, end - first));
-    followings.back().for_each_run([&](double score, std::size_t from, std::size_t to) {
-      if (score > opening_cost + std::log(pieces_.size())) runs.push_back({score, followings.size() - 1, from, to});
+    followings.back().for_each_run([&, origin = first](double score, std::size_t from, std::size_t to) {
+      if (score > opening_cost + std::log(top_lines_.size()))
+        runs.push_back({score, followings.size() - 1, origin, from, to});
     });
   }
   // The best run takes its chords, and each later one the first of its own that are still free.
@@ -207,12 +211,12 @@ std::vector<PieceMatch> KnownPieces::find(std::span<const Note> notes, std::span
   std::vector<bool> taken(chords.size());
   std::vector<PieceMatch> matches;
   for (const Run& run : runs) {
-    const auto origin = taken.begin() + static_cast<std::ptrdiff_t>(stretches[run.stretch].first);
+    const auto origin = taken.begin() + static_cast<std::ptrdiff_t>(run.origin);
     const auto first = std::find(origin + run.first, origin + run.end, false);
     const auto end = std::find(first, origin + run.end, true);
     if (static_cast<std::size_t>(end - first) < fewest_matched_chords) continue;
     std::fill(first, end, true);
-    matches.push_back(followings[run.stretch].match(first - origin, end - origin));
+    matches.push_back(followings[run.following].match(first - origin, end - origin));
     matches.back().first_chord = first - taken.begin();
   }
   std::ranges::sort(matches, {}, &PieceMatch::first_chord);

@@ -3,9 +3,12 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <memory>
 #include <span>
 #include <vector>
 
+#include "blast/melody_set.hpp"
 #include "blast/seed/word_index.hpp"
 #include "corpora/patterns/pattern.hpp"
 #include "indexer/transcribe/rhythm/evidence.hpp"
@@ -14,7 +17,7 @@ namespace musicblast::indexer {
 
 /// Successive chords that play a stretch of one known piece. Positions count from that piece's start.
 struct PieceMatch {
-  const corpora::Pattern* pattern = nullptr;
+  std::shared_ptr<const corpora::Pattern> pattern;
   std::size_t first_chord = 0;
   std::vector<corpora::Quarters> chords;  ///< never falling
   std::vector<corpora::Quarters> notes;   ///< of those chords; one hand may run ahead of the other
@@ -24,16 +27,19 @@ struct PieceMatch {
 
 class KnownPieces {
  public:
-  /// Adds the library's accepted pieces. The library must outlive this.
-  void add(const corpora::Library& library);
+  using Loader = std::function<std::optional<corpora::Pattern>(corpora::PatternId)>;
+
+  /// `load` reads a piece by the origin of its top line. The lines must outlive this.
+  KnownPieces(const blast::MelodySet& top_lines, Loader load);
 
   /// Matches that do not overlap, in order. Time is linear in the chords. Thread-safe.
   [[nodiscard]] std::vector<PieceMatch> find(std::span<const corpora::Note> notes, std::span<const Chord> chords,
                                              std::span<const Evidence> evidence) const;
 
  private:
-  std::vector<const corpora::Pattern*> pieces_;
-  blast::WordIndex index_;  ///< the places are indices into `pieces_`
+  const blast::MelodySet& top_lines_;
+  Loader load_;
+  blast::WordIndex index_;  ///< the places are indices into `top_lines_`
 };
 
 }  // namespace musicblast::indexer

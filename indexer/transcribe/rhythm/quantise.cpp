@@ -8,7 +8,7 @@
 
 #include "blast/quantile.hpp"
 #include "corpora/error.hpp"
-#include "indexer/patterns/learn.hpp"
+#include "corpora/patterns/text.hpp"
 #include "indexer/transcribe/rhythm/bars.hpp"
 #include "indexer/transcribe/rhythm/clicktrack.hpp"
 #include "indexer/transcribe/rhythm/first_tempo.hpp"
@@ -25,7 +25,6 @@ using corpora::Piece;
 using corpora::Quarters;
 using Rule = BarReason::Rule;
 
-constexpr double own_library_weight = 8;     // against the built-in one
 constexpr double least_metre_share = 0.005;  // of the libraries, for an unusual metre to be tried
 constexpr double single_line_notes = 1.02;   // to a chord
 constexpr double sure_of_threes = 0.3;       // log-odds at which the decoder is overruled
@@ -243,8 +242,7 @@ class Quantiser {
   /// Of the bar that holds the chords from `first` to before `end`.
   [[nodiscard]] BarReason reason(const MetricalReading& reading, std::size_t first, std::size_t end) const {
     const auto match = std::ranges::upper_bound(matches_, (first + end) / 2, {}, &PieceMatch::end_chord);
-    if (match != matches_.end() && match->first_chord <= (first + end) / 2)
-      return {Rule::known_piece, match->pattern->id, match->pattern->origin};
+    if (match != matches_.end() && match->first_chord <= (first + end) / 2) return reason_by(*match->pattern);
     BarReason reason{clicks_.empty() ? Rule::grammar : Rule::click};
     std::vector<Ticks> onsets;
     std::size_t recurring = 0;
@@ -264,7 +262,9 @@ class Quantiser {
       reason.doubt = "the timing fits these values badly";
     if (onsets.empty() || !clicks_.empty()) return reason;
     if (const corpora::Pattern* word = repertoire_.vocabulary().find(reading.shape_at(first), onsets)) {
-      return {Rule::pattern, word->id, word->origin, reason.doubt};
+      BarReason by_word = reason_by(*word);
+      by_word.doubt = reason.doubt;
+      return by_word;
     }
     if (2 * recurring > end - first) reason.rule = Rule::recurrence;
     return reason;
@@ -314,6 +314,8 @@ void rebar(Piece& piece, const RhythmOptions& options) {
     tempo.position = std::max<Quarters>(tempo.position + piece.notes.front().position - first, 0);
 }
 
+}  // namespace
+
 void check(const RhythmOptions& options) {
   if (options.metre && BarShape::of(*options.metre).beats > Grammar::most_beats)
     throw UsageError("a bar may have at most 32 beats");
@@ -323,17 +325,9 @@ void check(const RhythmOptions& options) {
   }
 }
 
-}  // namespace
-
-Repertoire::Repertoire(corpora::Library own, const corpora::Library& general) : own_(std::move(own)) {
-  vocabulary_.add(own_, own_library_weight);
-  vocabulary_.add(general, 1);
-  known_pieces_.add(own_);
-}
-
-const Repertoire& Repertoire::built_in() {
-  static const Repertoire repertoire({}, built_in_library());
-  return repertoire;
+BarReason reason_by(const corpora::Pattern& pattern) {
+  if (pattern.kind == corpora::Pattern::Kind::piece) return {Rule::known_piece, pattern.id, pattern.origin};
+  return {Rule::pattern, pattern.id, pattern.origin, spelt_text(pattern)};
 }
 
 bool is_free_playing(const Piece& piece) {

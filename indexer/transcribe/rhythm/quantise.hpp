@@ -5,32 +5,10 @@
 #include <string>
 #include <vector>
 
+#include "indexer/patterns/repertoire.hpp"
 #include "indexer/transcribe/rhythm/decoder.hpp"
-#include "indexer/transcribe/rhythm/known_pieces.hpp"
 
 namespace musicblast::indexer {
-
-/// Pattern libraries, made ready for use. Immutable, so threads may share one.
-class Repertoire {
- public:
-  /// No patterns at all.
-  Repertoire() = default;
-  /// The user's patterns, backed by `general` ones, which must outlive this.
-  Repertoire(corpora::Library own, const corpora::Library& general);
-  Repertoire(Repertoire&&) = default;
-  Repertoire& operator=(Repertoire&&) = default;
-
-  /// The built-in library alone.
-  [[nodiscard]] static const Repertoire& built_in();
-
-  [[nodiscard]] const Vocabulary& vocabulary() const { return vocabulary_; }
-  [[nodiscard]] const KnownPieces& known_pieces() const { return known_pieces_; }
-
- private:
-  corpora::Library own_;
-  Vocabulary vocabulary_;
-  KnownPieces known_pieces_;
-};
 
 /// What the user knows. Whatever is left out is inferred.
 struct RhythmOptions {
@@ -58,6 +36,7 @@ struct BarReason {
   Rule rule = Rule::file;
   corpora::PatternId pattern = 0;  ///< with Rule::known_piece and Rule::pattern
   std::string origin;              ///< of that pattern
+  std::string music;               ///< of a pattern of a few bars, as the text form has it
   std::string doubt;               ///< empty unless the bar is doubtful
 };
 
@@ -69,8 +48,14 @@ struct AccentedChords {
   std::vector<Evidence> evidence;
 };
 
+/// The reason of a bar that a pattern decided.
+[[nodiscard]] BarReason reason_by(const corpora::Pattern& pattern);
+
 /// Whether a piece has no bars, or ones that its playing does not follow.
 [[nodiscard]] bool is_free_playing(const corpora::Piece& piece);
+
+/// Throws UsageError if the options contradict each other.
+void check(const RhythmOptions& options);
 
 /// Sets the bars, the tempo and the notes' positions, and gives each note its played length to the nearest simple
 /// value. Times in seconds stay. A notated piece is left alone, and a MIDI file that follows its grid keeps it. Returns

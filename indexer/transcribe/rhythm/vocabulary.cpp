@@ -11,9 +11,6 @@ namespace {
 using corpora::Pattern;
 using corpora::PatternBar;
 
-// A user who writes a pattern down means it as much as one that was found this often.
-constexpr double written_weight = 30;
-
 std::uint64_t mixed(std::uint64_t hash, std::uint64_t value) {
   hash = (hash + value + 1) * 0x9E3779B97F4A7C15;
   return hash ^ (hash >> 32);
@@ -48,12 +45,6 @@ std::vector<Ticks> onsets_of(const PatternBar& bar) {
 bool in_use(const Pattern& pattern) {
   return pattern.kind != Pattern::Kind::piece && pattern.status == Pattern::Status::accepted &&
          BarShape::of(pattern.bars[0].metre).beats <= Grammar::most_beats;
-}
-
-/// A figure that one piece repeats a hundred times is not a hundred witnesses.
-double weight_of(const Pattern& pattern) {
-  const auto count = static_cast<double>(pattern.count);
-  return pattern.pieces == 0 ? written_weight * count : std::sqrt(count * static_cast<double>(pattern.pieces));
 }
 
 }  // namespace
@@ -96,9 +87,7 @@ void Vocabulary::add(const corpora::Library& library, double weight) {
     for (const Pattern::Successor& successor : pattern.successors) followed.insert(successor.id);
   }
   for (const Pattern& pattern : library) {
-    // What was learnt of melodies and longer rhythms is in the words and their bigram already.
-    const bool word = pattern.bars.size() == 1 && pattern.kind == Pattern::Kind::rhythm;
-    if (!in_use(pattern) || (!word && pattern.pieces > 0 && !pattern.decided)) continue;
+    if (!in_use(pattern)) continue;
     const double own = weight * weight_of(pattern);
     metres_[pattern.bars[0].metre] += own;
     for (std::size_t i = 0; i < pattern.bars.size(); ++i) {
@@ -111,7 +100,9 @@ void Vocabulary::add(const corpora::Library& library, double weight) {
       const double share = static_cast<double>(count) / static_cast<double>(pattern.count);
       if (next != by_id.end()) count_pair(pattern.bars.back(), next->second->bars[0], own * std::min(share, 1.0));
     }
-    if (!followed.contains(pattern.id)) count_pair(pattern.bars.back(), pattern.bars[0], own);  // as an ostinato
+    const bool has_lead_in = pattern.kind == Pattern::Kind::melody && pattern.bars.size() > 1;
+    if (!followed.contains(pattern.id) && !has_lead_in)
+      count_pair(pattern.bars.back(), pattern.bars[0], own);  // as an ostinato
   }
 }
 

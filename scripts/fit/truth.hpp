@@ -1,4 +1,4 @@
-// The truth files beside a performance of (n)ASAP.
+// The tables of numbers in which the data sets keep their truth.
 #pragma once
 
 #include "corpora/read.hpp"
