@@ -15,6 +15,7 @@ enum class QueryKind : std::uint8_t {
   tap,       ///< times alone
   fragment,  ///< a few exact notes, perhaps with a slip
   tune,      ///< a whole melody, of which variants are wanted
+  played,    ///< on an instrument: pitches are steady, but with ornaments, variations and changes of octave
 };
 
 struct Event {
@@ -43,7 +44,7 @@ struct Query {
 
   [[nodiscard]] bool pitched() const { return kind != QueryKind::tap; }
   /// Whether one may run on from a short melody's end into its repeat.
-  [[nodiscard]] bool performed() const { return kind == QueryKind::hum || kind == QueryKind::tap; }
+  [[nodiscard]] bool performed() const { return kind != QueryKind::fragment && kind != QueryKind::tune; }
   /// From the event's onset to the next one's.
   [[nodiscard]] float span_s(std::size_t event) const {
     const float span =

@@ -6,15 +6,39 @@
 #include "app/console.hpp"
 #include "app/input_options.hpp"
 #include "app/json/search.hpp"
+#include "app/progress.hpp"
 #include "app/text/search.hpp"
 #include "blast/parallel.hpp"
 #include "corpora/printable.hpp"
+#include "corpora/write_file.hpp"
 #include "query/search/looks.hpp"
 
 namespace musicblast::app {
 namespace {
 
+int run_timeline(const Call& call) {
+  if (!typed_queries(call).empty()) throw UsageError("--timeline takes recordings, and no typed query");
+  if (call.has("output") && call.operands.size() > 1) throw UsageError("--output takes the labels of one recording");
+  const query::QuestionOptions hearing = question_options(call);
+  const query::SearchOptions options = timeline_options(call);
+  query::Searcher searcher({call.texts("db").begin(), call.texts("db").end()});
+  TimelinePrinter printer(call.format());
+  return for_each_input(call, [&](const std::string& path) {
+    std::optional<ProgressBar> progress(std::in_place, "seconds");
+    const query::Timeline timeline =
+        query::find_timeline(searcher, path, hearing, options, [&](double done_s, double stated_s) {
+          progress->show(static_cast<std::size_t>(done_s), static_cast<std::size_t>(std::max(done_s, stated_s)));
+        });
+    progress.reset();
+    report_warnings(path, timeline.warnings);
+    call.format() == OutputFormat::json ? print_line(to_json(path, timeline)) : printer.print(path, timeline);
+    if (call.has("output")) corpora::write_file(call.text("output"), query::audacity_labels(timeline));
+  });
+}
+
 int run_search(const Call& call) {
+  if (call.has("timeline")) return run_timeline(call);
+  if (call.has("output")) throw UsageError("--output writes the labels of --timeline");
   const std::vector<TypedQuery> typed = typed_queries(call);
   if (typed.empty() && call.operands.empty())
     throw UsageError("name a query file, or give --notes, --abc, --parsons or --taps");
@@ -60,7 +84,8 @@ query::QuestionOptions question_options(const Call& call) {
           call.has("exact-pitch"),
           call.has("ignore-repeats"),
           call.has("from-start"),
-          list_options(call)};
+          list_options(call),
+          load_options(call).polyphony};
 }
 
 int looks_of(const Call& call) { return static_cast<int>(call.integer("looks", 1, 100'000)); }
@@ -94,6 +119,13 @@ query::SearchOptions search_options(const Call& call) {
   options.evalue = call.number("evalue", 0, INFINITY);
   options.all_places = call.has("all-places");
   options.filter = filter_of(call);
+  return options;
+}
+
+query::SearchOptions timeline_options(const Call& call) {
+  query::SearchOptions options = search_options(call);
+  if (!call.has("evalue")) options.evalue = blast::significant_evalue;
+  if (!call.has("sensitivity")) options.settings.sensitivity = blast::sensitivities.front();
   return options;
 }
 
@@ -138,7 +170,12 @@ Command search_command() {
           {"abc", "TEXT", "A fragment of ABC, such as '[K:D] d2 fa g2 ec'", "", true},
           {"parsons", "TEXT", "A contour in Parsons code, such as '*RUURDDDD'", "", true},
           {"taps", "TEXT", "A rhythm: times, lengths ('2 1 1 2'), a grid ('x.xxx.') or words ('long short')", "", true},
-          {"as", "hum|tap|melody|rhythm", "How to hear the query. Guessed when absent"},
+          {"as", "hum|tap|melody|rhythm|played", "How to hear the query. Guessed when absent"},
+          polyphony_option(),
+          {"timeline", "",
+           "The query is a long recording: name what is played when. The defaults are then --evalue 0.01 and "
+           "--sensitivity fast"},
+          {"output,o", "FILE", "With --timeline, also write a label track for Audacity"},
           {"top", "N", "At most N pieces", "10"},
           {"evalue", "E", "No hit above E; 'inf' sets no bound", "10"},
           {"from-start", "", "The query starts where the piece does"},
@@ -157,6 +194,7 @@ Command search_command() {
       })),
       {"musicblast search --db tunes.db hum.wav", "musicblast search --db tunes.db --notes 'E D C D E E E D D D'",
        "musicblast search --db tunes.db --from-start --taps '3 1 4 4 4 8 3 1 4 4 4 8'",
+       "musicblast search --db tunes.db --timeline session.mp3 -o labels.txt",
        "musicblast search --db tunes.db --iterations 3 --top 50 tune.abc"},
       run_search};
 }

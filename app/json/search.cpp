@@ -36,7 +36,8 @@ void add_place(Json& json, const query::Place& place, bool detailed) {
 
 }  // namespace
 
-Json to_json(const std::string& name, const query::Question& question, const query::Answer& answer, bool detailed) {
+Json to_json(const std::string& name, const query::Question& asked, const query::Answer& answer, bool detailed) {
+  const query::Question& question = asked.reading(answer.reading);
   Json json = {{"query", name},
                {"as", query::name_of(question.as)},
                {"guessed", question.guessed},
@@ -46,6 +47,8 @@ Json to_json(const std::string& name, const query::Question& question, const que
                {"certain", query::is_certain(answer)}};
   if (!question.read_as.empty()) json["read_as"] = question.read_as;
   if (question.query.any_octave) json["any_octave"] = true;
+  json["readings"] = asked.readings();
+  if (!question.heard_in.empty()) json["heard_in"] = question.heard_in;
   if (detailed) {
     Json& heard = json["heard"] = Json::array();
     for (const blast::Event& event : question.query.events) {
@@ -62,6 +65,19 @@ Json to_json(const std::string& name, const query::Question& question, const que
     entry["tune"] = hit.tune + 1;
     add_place(entry, hit.best, detailed);
     for (const query::Place& place : hit.places) add_place(entry["places"].emplace_back(), place, detailed);
+  }
+  return json;
+}
+
+Json to_json(const std::string& name, const query::Timeline& timeline) {
+  Json json = {{"query", name}, {"duration_s", rounded(timeline.duration_s, 3)}, {"windows", timeline.windows}};
+  Json& segments = json["segments"] = Json::array();
+  for (const query::Segment& segment : timeline.segments) {
+    Json& entry =
+        segments.emplace_back(Json{{"start_s", rounded(segment.start_s, 3)}, {"end_s", rounded(segment.end_s, 3)}});
+    entry.update(to_json(segment.piece));
+    entry.erase("id");
+    entry["evalue"] = segment.evalue;
   }
   return json;
 }

@@ -2,12 +2,14 @@
 
 #include "app/json/json.hpp"
 #include "query/search/answer.hpp"
-#include "query/search/question.hpp"
+#include "query/search/timeline.hpp"
 
 namespace musicblast::app {
 
 /// `name` is the query's path or text. With `detailed`, also what was heard and each hit's notes.
-[[nodiscard]] Json to_json(const std::string& name, const query::Question& question, const query::Answer& answer,
+[[nodiscard]] Json to_json(const std::string& name, const query::Question& asked, const query::Answer& answer,
                            bool detailed);
+
+[[nodiscard]] Json to_json(const std::string& name, const query::Timeline& timeline);
 
 }  // namespace musicblast::app

@@ -66,6 +66,17 @@ Reply search(Request& request) {
   return json_reply(json);
 }
 
+Reply timeline(Request& request) {
+  const Upload& upload = request.upload();
+  const query::Timeline found = query::find_timeline(request.site.searcher, upload.path, question_options(request.call),
+                                                     timeline_options(request.call));
+  Json json = to_json(upload.name, found);
+  for (std::size_t k = 0; k < found.segments.size(); ++k) json["segments"][k]["id"] = found.segments[k].piece.id;
+  json["labels"] = query::audacity_labels(found);
+  json["warnings"] = found.warnings;
+  return json_reply(json);
+}
+
 Reply read_typed(Request& request) {
   const query::Question question = query::question_from_text(query::Typed::notes, request.call.text("notes"));
   Json json = {
@@ -158,11 +169,13 @@ Reply remove_piece(Request& request) {
 }  // namespace
 
 std::vector<Route> collection_routes() {
-  const std::vector<Option> searching = with_filter_options(
-      options_from("search",
-                   {"notes", "abc", "parsons", "taps", "as", "top", "evalue", "from-start", "contour", "exact-pitch",
-                    "ignore-repeats", "all-places", "iterations", "alignments", "sensitivity", "db-size", "looks"},
-                   {{"piece", "ID", "Search with a piece of the collection"}, line_option()}));
+  const std::vector<Option> searching = with_filter_options(options_from(
+      "search",
+      {"notes", "abc", "parsons", "taps", "as", "top", "evalue", "from-start", "contour", "exact-pitch",
+       "ignore-repeats", "all-places", "iterations", "alignments", "sensitivity", "db-size", "looks", "polyphony"},
+      {{"piece", "ID", "Search with a piece of the collection"}, line_option()}));
+  const std::vector<Option> naming = with_filter_options(options_from(
+      "search", {"as", "polyphony", "top", "evalue", "iterations", "sensitivity", "contour", "exact-pitch"}));
   const std::vector<Option> listing =
       with_filter_options({{"words", "WORDS", "In the title or the composer"},
                            {"sort", fmt::format("{}", fmt::join(store::order_names, "|")), "The order", "source"},
@@ -174,6 +187,7 @@ std::vector<Route> collection_routes() {
       {"GET", "/info", "The database's sizes, and what the server allows", {}, {}, "Info", info},
       {"GET", "/search", "Search with text, or with a piece", searching, {}, "Search", search},
       {"POST", "/search", "Search with a file", searching, {"file"}, "Search", search},
+      {"POST", "/timeline", "Name what is played when in a long recording", naming, {"file"}, "Timeline", timeline},
       {"GET", "/typed", "How typed text is understood", options_from("search", {"notes"}), {}, "Typed", read_typed},
       {"GET", "/pieces", "List pieces", listing, {}, "Pieces", list_pieces},
       {"POST", "/pieces", "Index a file", {polyphony_option()}, {"file"}, "Indexed", add, true},

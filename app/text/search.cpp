@@ -161,14 +161,16 @@ void AnswerPrinter::print_tsv(const std::string& name, const query::Answer& answ
   tsv_.print(format_);
 }
 
-void AnswerPrinter::print_text(const std::string& name, const query::Question& question,
+void AnswerPrinter::print_text(const std::string& name, const query::Question& asked,
                                const query::Answer& answer) const {
+  const query::Question& question = asked.reading(answer.reading);
   const blast::Query& query = question.query;
   fmt::print("Query: {}\n", corpora::shortened(corpora::printable(name), 200));
   print_reading(question);
-  fmt::print("{}, taken as {}{}; searched {}", counted(query.events.size(), query.pitched() ? "note" : "onset"),
-             query::name_of(question.as), question.guessed ? " (a guess; --as sets it)" : "",
-             counted(answer.pieces, "piece"));
+  fmt::print("{}{}, taken as {}{}; searched {}", counted(query.events.size(), query.pitched() ? "note" : "onset"),
+             question.heard_in.empty() ? "" : fmt::format(" of {}", question.heard_in), query::name_of(question.as),
+             question.guessed ? " (a guess; --as sets it)" : "", counted(answer.pieces, "piece"));
+  if (asked.readings() > 1) fmt::print(" with {} readings, of which this did best", asked.readings());
   if (answer.rounds > 1) fmt::print(" in {} rounds{}", answer.rounds, answer.converged ? ", which converged" : "");
   fmt::print("\n\n");
   if (answer.hits.empty()) {
@@ -208,6 +210,20 @@ void AnswerPrinter::print_text(const std::string& name, const query::Question& q
     }
     print_alignment(query, hit.best);
   }
+}
+
+void TimelinePrinter::print(const std::string& name, const query::Timeline& timeline) {
+  Table text({">From", ">To", "Title", ">E-value", "File"});
+  for (const auto& [start_s, end_s, piece, evalue] : timeline.segments) {
+    tsv_.add({name, fmt::format("{:.3f}", start_s), fmt::format("{:.3f}", end_s), piece.source,
+              std::to_string(piece.number), piece.title, fmt::format("{:.4g}", evalue)});
+    text.add({clock_time(start_s), clock_time(end_s), corpora::shortened(corpora::printable(piece.title), 40),
+              evalue_text(evalue), std::filesystem::path(piece.source).filename()});
+  }
+  if (format_ == OutputFormat::tsv) return tsv_.print(format_);
+  fmt::print("{}: {} named in {}\n", corpora::printable(name), counted(timeline.segments.size(), "tune"),
+             clock_time(timeline.duration_s));
+  if (!timeline.segments.empty()) text.print(format_);
 }
 
 void print_stages(const std::string& name, const blast::StageLog& log) {

@@ -3,7 +3,7 @@
 
 #include "app/console.hpp"
 #include "query/search/answer.hpp"
-#include "query/search/question.hpp"
+#include "query/search/timeline.hpp"
 
 namespace musicblast::app {
 
@@ -15,7 +15,7 @@ class AnswerPrinter {
   void print(const std::string& name, const query::Question& question, const query::Answer& answer);
 
  private:
-  void print_text(const std::string& name, const query::Question& question, const query::Answer& answer) const;
+  void print_text(const std::string& name, const query::Question& asked, const query::Answer& answer) const;
   void print_tsv(const std::string& name, const query::Answer& answer);
 
   OutputFormat format_;
@@ -23,6 +23,17 @@ class AnswerPrinter {
   double evalue_;
   Table tsv_;
   bool first_ = true;
+};
+
+class TimelinePrinter {
+ public:
+  explicit TimelinePrinter(OutputFormat format) : format_(format) {}
+
+  void print(const std::string& name, const query::Timeline& timeline);
+
+ private:
+  OutputFormat format_;
+  Table tsv_{{"query", "start_s", "end_s", "source", "number", "title", "evalue"}};
 };
 
 /// On standard error.

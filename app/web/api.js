@@ -12,7 +12,7 @@
  *   tempo_ratio: number | null, alignment: Pair[], tune: number}} Hit
  * @typedef {{onset_s: number, duration_s: number, pitch: number | null}} Heard
  * @typedef {{query: string, as: string, pieces: number, heard: Heard[], hits: Hit[], certain: boolean,
- *   any_octave?: boolean}} Answer
+ *   any_octave?: boolean, heard_in?: string}} Answer
  * @typedef {{pieces: number, notes: number, read_only: boolean, temporary: boolean, engraving: boolean,
  *   formats: {name: string, extension: string}[]}} Info
  * @typedef {Record<string, string | number | boolean>} Parameters

@@ -199,7 +199,11 @@ export function answerView(answer, more, origin) {
       el(
         "div",
         { class: "row apart" },
-        el("span", {}, `Heard ${counted(heard.length, noun)} (${answer.as})`),
+        el(
+          "span",
+          {},
+          `Heard ${counted(heard.length, noun)}${answer.heard_in ? ` of ${answer.heard_in}` : ""} (${answer.as})`,
+        ),
         playButton("Listen", () => notesPlayer(heard)),
       ),
       roll(heard, "What was heard"),

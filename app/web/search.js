@@ -22,6 +22,7 @@ import { searchHistory } from "./history.js";
 import { SIGNIFICANT, answerView, liveView } from "./hits.js";
 import { keyboard, tapPad } from "./keyboard.js";
 import { microphone } from "./microphone.js";
+import { timelineZone } from "./timeline.js";
 import { typedRhythm, typing } from "./typing.js";
 
 /** @typedef {import("./api.js").Answer} Answer */
@@ -65,6 +66,7 @@ function optionsForm(changed) {
   const hearings = select("as", [
     ["", "Guess"],
     ["hum", "A hum"],
+    ["played", "An instrument"],
     ["melody", "Exact notes"],
     ["tap", "Taps"],
     ["rhythm", "Rhythm only"],
@@ -79,6 +81,7 @@ function optionsForm(changed) {
     field("Key", input("key", "D dorian"), "narrow"),
     field("Metre", input("metre", "6/8"), "narrow"),
     field("Hear it as", hearings),
+    field("Notes at once", input("polyphony", "guess"), "narrow"),
     el(
       "div",
       { class: "row fields" },
@@ -187,6 +190,7 @@ export async function searchView() {
     ["Play", keyboard("Search", status, listener({ as: "hum" }))],
     ["Type", box.element],
     ["File", dropZone("Drop a recording, a MIDI file or a score here, or choose one", ([file]) => withTake(file))],
+    ["Session", timelineZone(status, results, chosen)],
   ]);
 
   /** @type {(path: string[], given: Words) => Promise<void>} */

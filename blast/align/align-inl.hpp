@@ -114,7 +114,10 @@ class Sweep {
       const V index = clamp(deviation, Profile::table_reach) + L::set(Profile::table_reach + 0.5F);
       return L::set(block.pitch_weight) * L::look_up(profile_.tables[block.main].data(), index);
     }
-    return L::set(block.pitch_weight) * cost(scores_.pitch, deviation);
+    V penalty = cost(scores_.pitch, deviation);
+    if (scores_.octave > 0)
+      penalty = L::min(penalty, L::set(scores_.octave) + cost(scores_.pitch, L::abs(deviation) - L::set(12)));
+    return L::set(block.pitch_weight) * penalty;
   }
 
   HWY_INLINE V rhythm_cost(const Profile::Block& block, const Cell& from, V deviation) const {
@@ -201,6 +204,10 @@ class Sweep {
     const V zero = L::set(0);
     const V key = L::set(row.blocks[0].pitch) - notes_.pitch[0];
     V score = notes_.prior + L::set(only_start_ < 0 || only_start_ == static_cast<int>(i) ? row.start : Window::barred);
+    if (scores_.written_key > 0) {
+      const V semitones = L::min(L::abs(key), L::abs(L::abs(key) - L::set(12)));
+      score = score + L::set(scores_.written_key) * L::max(L::set(1) - semitones, zero);
+    }
     if (profile_.query.exact_pitch) score = score + L::set(row.pitch_bonus) - pitch_cost(row.blocks[0], key);
     const V tempo = L::set(row.blocks[0].span) - notes_.span[0];
     return {{score, profile_.query.exact_pitch ? zero : key, tempo, L::set(2), bits(i << 16 | (j & 0xFFFF))},

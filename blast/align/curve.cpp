@@ -96,7 +96,8 @@ void warp(const Profile& profile, std::span<const MelodyView> melodies, const Al
       left_cost = cost[k];
       left_key = key[k];
       const V off = L::set(query.curve[t]) - L::load(&drawn[(t + k - 1) * L::count]) - best_key;
-      const V distance = L::min(L::max(L::abs(off) - L::set(scores.curve_slack), L::set(0)), L::set(scores.curve_cap));
+      const V apart = scores.octave > 0 ? L::min(L::abs(off), L::abs(L::abs(off) - L::set(12))) : L::abs(off);
+      const V distance = L::min(L::max(apart - L::set(scores.curve_slack), L::set(0)), L::set(scores.curve_cap));
       cost[k] = best + L::set(sung) * distance;
       key[k] = best_key + L::set(sung * scores.curve_gain) * L::min(L::max(off, L::set(-1)), L::set(1));
     }

@@ -126,6 +126,8 @@ void Profile::join_blocks() {
 }
 
 float Profile::pitch_penalty(std::size_t row, float deviation) const {
+  if (tables.empty() && scores.octave > 0)
+    return std::min(scores.pitch(deviation), scores.octave + scores.pitch(std::abs(deviation) - 12));
   if (tables.empty()) return scores.pitch(deviation);
   return tables[row][std::clamp<long>(std::lround(deviation), -table_reach, table_reach) + table_reach];
 }

@@ -13,7 +13,9 @@ struct Window {
 
   Window(const Query& query, MelodyView notes) : melody(notes), end(notes.size()), from_start_(query.from_start) {
     constexpr std::size_t short_melody = 64;
-    if (query.performed() && end < short_melody) end += std::min(end, query.events.size());
+    // Players go round a tune of any length again and again.
+    if (query.kind == QueryKind::played || (query.performed() && end < short_melody))
+      end += std::min(end, query.events.size());
     if (query.from_start) end = std::min(end, 3 * query.events.size());
 
     // People start at the beginning or at a phrase more often than elsewhere. These shares are set, not fitted, since

@@ -1,41 +1,43 @@
-// Listens to a recorded query: a hum, song, whistle or instrument, or taps.
+// The one way in which a sound is heard, be it a query, a recording to index or a stretch of a long evening.
+//
+// A first pass tracks one pitch and looks for taps. Unless that explains the sound, a few short probes tell whether
+// several notes sound at once. Only then are the networks run over all of it, for every note and for the melody.
 #pragma once
 
-#include <filesystem>
-#include <optional>
+#include <functional>
+#include <span>
 #include <vector>
 
-#include "corpora/audio/audio_reader.hpp"
 #include "corpora/piece.hpp"
 #include "corpora/pitch_track.hpp"
 
 namespace musicblast::indexer {
 
-enum class Sound { sung, tapped };
+/// Fewer strokes than these are no rhythm.
+inline constexpr std::size_t fewest_taps = 4;
 
-/// A recording, heard as if one person made it.
-struct Solo {
-  Sound sound = Sound::sung;  ///< a guess
-  corpora::PitchTrack track;
-  double clarity = 0;  ///< as in TrackedVoice
+/// Passes all of a sound to `take`, in blocks at `hearing_rate_hz`. It may be called twice.
+using SoundSource = std::function<void(const std::function<void(std::span<const float>)>& take)>;
+
+/// One reading of the leading melody.
+struct HeardMelody {
+  enum class Kind : std::uint8_t { lone_voice, lone_instrument, voice_in_mix, instrument_in_mix };
+
+  Kind kind = Kind::lone_voice;
   std::vector<corpora::Note> notes;
-  std::vector<double> taps_s;
-};
+  corpora::PitchTrack track;  ///< empty for an instrument in a mix
 
-/// Reads to the end, and appends the samples to `kept` if that is given. The reader's rate is `hearing_rate_hz`.
-[[nodiscard]] Solo hear_solo(corpora::AudioReader& reader, std::vector<float>* kept = nullptr);
+  [[nodiscard]] bool sung() const { return kind == Kind::lone_voice || kind == Kind::voice_in_mix; }
+};
 
 struct Heard {
-  Sound sound = Sound::sung;
-  corpora::PitchTrack track;     ///< empty if tapped
-  std::vector<double> onsets_s;  ///< of the taps, or of the sung notes
-  double duration_s = 0;
-  Warnings warnings;
+  bool tapped = false;                ///< a guess
+  std::vector<double> taps_s;         ///< whatever the guess is
+  std::vector<corpora::Note> notes;   ///< in onset order; the leading melody is voice 1, and all else voice 2
+  std::vector<HeardMelody> melodies;  ///< the likeliest first, and others if there is doubt; at least one
 };
 
-/// Hears the recording `as` that kind of sound, or guesses the kind. A tune that is sung but heard as tapped gives its
-/// notes' onsets, and an ensemble its leading melody. Throws InputError on silence, noise or too few notes, and past
-/// the limit of a query's length.
-[[nodiscard]] Heard hear_query(const std::filesystem::path& path, std::optional<Sound> as);
+/// `polyphony` is the most notes that sound at once, or 0 if that is not known. Thread-safe.
+[[nodiscard]] Heard hear(const SoundSource& sound, int polyphony = 0);
 
 }  // namespace musicblast::indexer

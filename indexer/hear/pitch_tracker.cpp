@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+#include <numeric>
 
 #include "blast/parallel.hpp"
 
@@ -10,7 +10,7 @@ namespace musicblast::indexer {
 namespace {
 
 constexpr std::size_t tracker_hop = 160;
-constexpr std::size_t window = 896;
+constexpr std::size_t tracker_window = 896;
 constexpr std::size_t fft_size = 1280;
 constexpr float bin_hz = float{hearing_rate_hz} / fft_size;
 constexpr std::size_t bins = 352;  ///< up to 4.4 kHz
@@ -59,15 +59,15 @@ std::vector<float> loud_levels(std::span<const float> energy_db) {
 
 }  // namespace
 
-PitchTracker::PitchTracker() : band_(bins), samples_(window / 2), room_(bins) {
+PitchTracker::PitchTracker() : band_(bins), samples_(tracker_window / 2), room_(bins) {
   for (std::size_t bin = 2; bin < bins; ++bin) {
     const float hz = bin_hz * static_cast<float>(bin);
     band_[bin] = 1 / std::sqrt((1 + std::pow(low_cut_hz / hz, 8.0F)) * (1 + std::pow(hz / high_cut_hz, 2.0F)));
   }
   // The spectrum of a constant is the shape that the window gives to every partial.
-  Spectrum spectrum(window, fft_size);
+  Spectrum spectrum(tracker_window, fft_size);
   std::vector<float> shape(bins);
-  spectrum.magnitudes(std::vector<float>(window, 1).data(), shape);
+  spectrum.magnitudes(std::vector<float>(tracker_window, 1).data(), shape);
   const std::span<const float> sums = spectrum.cosine_sums(shape);
   for (std::size_t lag = 0; lag <= longest_lag + 1; ++lag) taper_.push_back(std::pow(sums[lag] / sums[0], taper_power));
   spectra_.reserve(2 * room_frames * bins);
@@ -75,16 +75,16 @@ PitchTracker::PitchTracker() : band_(bins), samples_(window / 2), room_(bins) {
 
 void PitchTracker::push(std::span<const float> samples) {
   samples_.insert(samples_.end(), samples.begin(), samples.end());
-  if (samples_.size() >= window + 2 * chunk_frames * tracker_hop) transform();
+  if (samples_.size() >= tracker_window + 2 * chunk_frames * tracker_hop) transform();
 }
 
 void PitchTracker::transform() {
-  while (samples_.size() >= window) {
+  while (samples_.size() >= tracker_window) {
     const std::size_t known = spectra_.size() / bins;
-    const std::size_t count = std::min((samples_.size() - window) / tracker_hop + 1, 2 * room_frames - known);
+    const std::size_t count = std::min((samples_.size() - tracker_window) / tracker_hop + 1, 2 * room_frames - known);
     spectra_.resize((known + count) * bins);
     blast::parallel_chunks(count, chunk_frames, [&](std::size_t begin, std::size_t end) {
-      Spectrum spectrum(window, fft_size);
+      Spectrum spectrum(tracker_window, fft_size);
       for (std::size_t frame = begin; frame < end; ++frame) {
         const std::span<float> magnitudes(&spectra_[(known + frame) * bins], bins);
         spectrum.magnitudes(&samples_[frame * tracker_hop], magnitudes);
@@ -121,26 +121,25 @@ void PitchTracker::analyse(std::size_t count) {
   estimate_room();
   const std::size_t known = frames_.size();
   frames_.resize(known + count);
+  energy_db_.resize(known + count);
   blast::parallel_chunks(count, chunk_frames, [&](std::size_t begin, std::size_t end) {
-    Spectrum spectrum(window, fft_size);
+    Spectrum spectrum(tracker_window, fft_size);
     for (std::size_t frame = begin; frame < end; ++frame) {
       const std::span<float> magnitudes(&spectra_[frame * bins], bins);
       for (std::size_t bin = 0; bin < bins; ++bin) {
         magnitudes[bin] = std::max(magnitudes[bin] - room_[bin], room_kept * magnitudes[bin]);
       }
-      frames_[known + frame] = candidates(magnitudes, spectrum);
+      energy_db_[known + frame] =
+          decibels(std::inner_product(magnitudes.begin(), magnitudes.end(), magnitudes.begin(), 0.0F));
+      if (energy_db_[known + frame] >= silent_db) frames_[known + frame] = candidates(magnitudes, spectrum);
     }
   });
   spectra_.erase(spectra_.begin(), spectra_.begin() + static_cast<std::ptrdiff_t>(count * bins));
 }
 
-PitchTracker::Frame PitchTracker::candidates(std::span<const float> magnitudes, Spectrum& spectrum) const {
+CandidateFrame PitchTracker::candidates(std::span<const float> magnitudes, Spectrum& spectrum) const {
   constexpr float least_periodicity = 0.2F;
-  float power = 0;
-  for (const float magnitude : magnitudes) power += magnitude * magnitude;
-  Frame frame{.energy_db = decibels(power)};
-  if (frame.energy_db < silent_db) return frame;
-
+  CandidateFrame frame;
   const std::span<const float> sums = spectrum.cosine_sums(magnitudes);
   std::array<float, longest_lag + 2> fit{};
   for (std::size_t lag = 0; lag < fit.size(); ++lag) fit[lag] = sums[lag] / (sums[0] * taper_[lag]);
@@ -156,93 +155,33 @@ PitchTracker::Frame PitchTracker::candidates(std::span<const float> magnitudes, 
     const float hz = hearing_rate_hz / (static_cast<float>(lag) + phase / step);
     const float periodicity = peak / std::cos(phase);
     const float rival = std::min(1.0F, best_shorter / periodicity);
-    const Candidate found{69 + 12 * std::log2(hz / 440), periodicity,
-                          periodicity * (1 - multiple_cost * rival * rival * rival)};
+    frame.offer(
+        {69 + 12 * std::log2(hz / 440), periodicity * (1 - multiple_cost * rival * rival * rival), periodicity});
     best_shorter = std::max(best_shorter, periodicity);
-    Candidate& weakest = *std::ranges::min_element(frame.candidates, {}, &Candidate::merit);
-    if (found.merit > weakest.merit) weakest = found;
   }
   return frame;
 }
 
-std::vector<PitchTracker::Candidate> PitchTracker::best_path() const {
-  constexpr std::size_t silence = most_candidates;
-  constexpr float impossible = -1e9F;
-
-  using Scores = std::array<float, most_candidates + 1>;
-  std::vector<float> energy_db(frames_.size());
-  std::ranges::transform(frames_, energy_db.begin(), &Frame::energy_db);
-  const std::vector<float> loud_db = loud_levels(energy_db);
-
-  std::vector<std::array<std::uint8_t, most_candidates + 1>> came_from(frames_.size());
-  Scores scores;
-  scores.fill(impossible);
-  scores[silence] = 0;
-  for (std::size_t t = 0; t < frames_.size(); ++t) {
-    const auto& now = frames_[t].candidates;
-    const auto& before = frames_[t == 0 ? 0 : t - 1].candidates;
-    Scores next;
-    for (std::size_t to = 0; to <= silence; ++to) {
-      Scores arrivals = scores;
-      for (std::size_t from = 0; from <= silence; ++from) {
-        if (from != silence && to != silence) {
-          arrivals[from] -= leap_cost * std::abs(now[to].pitch - before[from].pitch);
-        } else if (from != to) {
-          arrivals[from] -= switch_cost;
-        }
-      }
-      const auto best = std::ranges::max_element(arrivals);
-      came_from[t][to] = static_cast<std::uint8_t>(best - arrivals.begin());
-      if (to == silence) {
-        next[to] = *best + voicing + quiet_cost * std::max(0.0F, loud_db[t] - quiet_db - energy_db[t]);
-      } else {
-        next[to] = now[to].pitch > 0 ? *best + now[to].merit : impossible;
-      }
-    }
-    std::ranges::transform(next, scores.begin(), [&](float score) { return score - next[silence]; });
-  }
-  std::vector<Candidate> path(frames_.size());
-  auto state = static_cast<std::size_t>(std::ranges::max_element(scores) - scores.begin());
-  for (std::size_t t = frames_.size(); t-- > 0; state = came_from[t][state]) {
-    if (state != silence) path[t] = frames_[t].candidates[state];
-  }
-  return path;
-}
-
-/// A hissed consonant or a creak has a pitch, but an unclear one that lies far from the singing around it.
-void PitchTracker::favour_register(std::span<const Candidate> path) {
-  constexpr std::size_t step = 100;
-  constexpr std::size_t reach = 400;
-  for (std::size_t at = 0; at < path.size(); at += step) {
-    std::vector<float> sung;
-    for (std::size_t t = at - std::min(at, reach); t < std::min(path.size(), at + step + reach); ++t) {
-      if (path[t].pitch > 0) sung.push_back(path[t].pitch);
-    }
-    if (sung.empty()) continue;
-    const auto middle = sung.begin() + std::ssize(sung) / 2;
-    std::ranges::nth_element(sung, middle);
-    for (Frame& frame : std::span(frames_).subspan(at, std::min(step, path.size() - at))) {
-      for (Candidate& candidate : frame.candidates) {
-        const float beyond = std::max(0.0F, std::abs(candidate.pitch - *middle) - usual_range);
-        candidate.merit -= register_cost * beyond * std::max(0.0F, 1 - candidate.periodicity);
-      }
-    }
-  }
-}
-
 TrackedVoice PitchTracker::finish() {
-  samples_.resize(samples_.size() + window / 2 - 1);
+  samples_.resize(samples_.size() + tracker_window / 2 - 1);
   transform();
   analyse(spectra_.size() / bins);
   TrackedVoice voice{.track = {.hop_s = double{tracker_hop} / hearing_rate_hz}};
-  favour_register(best_path());
-  const std::vector<Candidate> path = best_path();
+  const std::vector<float> loud_db = loud_levels(energy_db_);
+  for (std::size_t t = 0; t < frames_.size(); ++t)
+    frames_[t].silence = voicing + quiet_cost * std::max(0.0F, loud_db[t] - quiet_db - energy_db_[t]);
+  const auto cost = [](std::size_t /*frame*/, float from, float to) {
+    return from > 0 && to > 0 ? leap_cost * std::abs(to - from) : switch_cost;
+  };
+  // A hissed consonant or a creak has a pitch, but an unclear one that lies far from the singing around it.
+  favour_register(frames_, best_pitch_path(frames_, cost), voice.track.hop_s, usual_range, register_cost);
+  const std::vector<PitchCandidate> path = best_pitch_path(frames_, cost);
   double weights = 0;
   for (std::size_t t = 0; t < path.size(); ++t) {
     voice.track.pitch.push_back(path[t].pitch);
-    voice.track.energy.push_back(frames_[t].energy_db);
-    const double amplitude = std::pow(10.0F, frames_[t].energy_db / 20);
-    voice.clarity += amplitude * path[t].periodicity;
+    voice.track.energy.push_back(energy_db_[t]);
+    const double amplitude = std::pow(10.0F, energy_db_[t] / 20);
+    voice.clarity += amplitude * path[t].clarity;
     weights += amplitude;
   }
   if (weights > 0) voice.clarity /= weights;

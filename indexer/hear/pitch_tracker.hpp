@@ -5,11 +5,11 @@
 // choice among them and silence is left to a Viterbi path through the whole recording.
 #pragma once
 
-#include <array>
 #include <span>
 #include <vector>
 
 #include "corpora/pitch_track.hpp"
+#include "indexer/hear/pitch_path.hpp"
 #include "indexer/hear/spectrum.hpp"
 
 namespace musicblast::indexer {
@@ -30,30 +30,19 @@ class PitchTracker {
   [[nodiscard]] TrackedVoice finish();
 
  private:
-  static constexpr std::size_t most_candidates = 5;
-  struct Candidate {
-    float pitch = 0;  ///< 0 in an unused place
-    float periodicity = 0;
-    float merit = 0;  ///< periodicity, less for a multiple of a shorter period
-  };
-  struct Frame {
-    std::array<Candidate, most_candidates> candidates;
-    float energy_db = 0;
-  };
-
   void transform();
   void estimate_room();
   void analyse(std::size_t count);
-  [[nodiscard]] Frame candidates(std::span<const float> magnitudes, Spectrum& spectrum) const;
-  [[nodiscard]] std::vector<Candidate> best_path() const;
-  void favour_register(std::span<const Candidate> path);
+  /// A candidate's clarity is its periodicity. Its merit is that, less for a multiple of a shorter period.
+  [[nodiscard]] CandidateFrame candidates(std::span<const float> magnitudes, Spectrum& spectrum) const;
 
   std::vector<float> band_;     ///< weight of each bin
   std::vector<float> taper_;    ///< what a perfectly periodic sound gives at each lag
   std::vector<float> samples_;  ///< not yet transformed
   std::vector<float> spectra_;  ///< not yet analysed
   std::vector<float> room_;     ///< magnitudes of the steady sound
-  std::vector<Frame> frames_;
+  std::vector<CandidateFrame> frames_;
+  std::vector<float> energy_db_;
 };
 
 }  // namespace musicblast::indexer

@@ -1,51 +1,42 @@
 #include "indexer/hear/recording.hpp"
 
-#include <set>
-
 #include "corpora/audio/audio_reader.hpp"
-#include "indexer/hear/hear.hpp"
-#include "indexer/hear/roll_notes.hpp"
+#include "indexer/hear/spectrum.hpp"
 
 namespace musicblast::indexer {
 namespace {
 
-constexpr double surely_solo_clarity = 0.93;
-
-std::vector<corpora::Note> hear_ensemble(const std::filesystem::path& path, double duration_s, int polyphony) {
-  corpora::AudioReader reader(path, hearing_rate_hz);
-  MultipitchEstimator estimator(duration_s);
-  for (auto samples = reader.next(); !samples.empty(); samples = reader.next()) estimator.push(samples);
-  return roll_notes(estimator.finish(), polyphony);
-}
-
-/// Whether what seemed to be taps is short notes of many pitches.
-bool is_staccato(std::span<const corpora::Note> notes, std::size_t taps) {
-  constexpr std::size_t fewest_pitches = 5;
-  std::set<int> pitches;
-  for (const corpora::Note& note : notes) pitches.insert(note.pitch);
-  return pitches.size() >= fewest_pitches && 4 * notes.size() >= 3 * taps;
-}
+constexpr std::string_view sung_part_name = "Voice";
 
 }  // namespace
 
+HeardFile hear_file(const std::filesystem::path& path, int polyphony, double longest_s) {
+  HeardFile file;
+  const SoundSource sound = [&](const auto& take) {
+    corpora::AudioReader reader(path, hearing_rate_hz, longest_s);
+    for (auto samples = reader.next(); !samples.empty(); samples = reader.next()) take(samples);
+    file.title = reader.title();
+    file.artist = reader.artist();
+    file.warnings = reader.warnings();
+  };
+  static_cast<Heard&>(file) = hear(sound, polyphony);
+  return file;
+}
+
 corpora::Reading hear_recording(const std::filesystem::path& path, int polyphony) {
-  corpora::AudioReader reader(path, hearing_rate_hz);
-  Solo solo = hear_solo(reader);
-  corpora::Piece piece{.parts = {{}}, .notes = std::move(solo.notes)};
-  bool tapped = solo.sound == Sound::tapped && polyphony == 0;
-  if (polyphony > 1 || (polyphony == 0 && solo.clarity < surely_solo_clarity)) {
-    std::vector<corpora::Note> notes = hear_ensemble(path, reader.duration_s(), polyphony);
-    if (polyphony > 1 || (tapped ? is_staccato(notes, solo.taps_s.size()) : is_polyphonic(notes))) {
-      piece.notes = std::move(notes);
-      tapped = false;
-    }
-  }
-  if (tapped) piece = tapped_piece(solo.taps_s);
+  HeardFile heard = hear_file(path, polyphony, corpora::limits::recording_s);
+  corpora::Piece piece =
+      heard.tapped ? tapped_piece(heard.taps_s) : corpora::Piece{.parts = {{}}, .notes = std::move(heard.notes)};
   if (piece.notes.empty()) throw InputError("no melody heard: the recording holds only silence or noise");
-  piece.title = reader.title();
-  piece.composer = reader.artist();
+  if (!heard.tapped && heard.melodies[0].kind == HeardMelody::Kind::lone_voice) piece.parts[0].name = sung_part_name;
+  piece.title = std::move(heard.title);
+  piece.composer = std::move(heard.artist);
   piece.recording = true;
-  return {.pieces = {std::move(piece)}, .warnings = reader.warnings()};
+  return {.pieces = {std::move(piece)}, .warnings = std::move(heard.warnings)};
+}
+
+bool is_sung_line(const corpora::Piece& piece) {
+  return piece.recording && piece.parts.size() == 1 && piece.parts[0].name == sung_part_name;
 }
 
 corpora::Piece tapped_piece(std::span<const double> onsets_s) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "indexer/voices/melody.hpp"
 #include "indexer/voices/texture.hpp"
 
 namespace musicblast::indexer {
@@ -16,11 +15,13 @@ constexpr float sounding_bias = 0.5F;
 constexpr float place_bias = 1.0F;  ///< further, for a pitch that fills one of a stated number of places
 constexpr float start_cost = 3.0F;
 constexpr float onset_weight = 1.5F;
+constexpr float faintest_onset = -3;
+constexpr float clearest_onset = 2;
+constexpr float melody_bias = 0.25F;  ///< for a pitch on the leading melody's path
 constexpr float restrike_odds = 0.0F;
-constexpr float lead_bias = 0.5F;
 constexpr std::size_t shortest_frames = 3;
-constexpr float sure_odds = 2.0F;  ///< such a note may pass an estimated polyphony, or no thick chord would survive
-constexpr double solo_share = 0.6;
+constexpr float sure_odds = 2.0F;    ///< such a note may pass an estimated polyphony, or no thick chord would survive
+constexpr double usual_share = 0.8;  ///< of the time, in which no more notes sound than the estimated polyphony
 constexpr float overtone_db = 6;
 constexpr double noise_gap_db = 26.0;  ///< between the two clusters of levels, past which the lower is noise
 
@@ -29,11 +30,8 @@ struct RollNote {
   std::size_t begin = 0;
   std::size_t end = 0;
   float sureness = 0;  ///< mean log-odds
-  float leading = 0;
   float level_db = -127;
 };
-
-float nats(std::int8_t steps) { return static_cast<float>(steps) / PitchRoll::steps_per_nat; }
 
 /// Favours the `polyphony` likeliest pitches of each frame, and holds the others against the last of those.
 void fill_places(PitchRoll& roll, std::size_t polyphony) {
@@ -57,7 +55,6 @@ RollNote measured(const PitchRoll& roll, std::size_t column, std::size_t begin, 
     const PitchRoll::Cell cell = roll.frames[t][column];
     note.sureness += nats(cell.sounding) / static_cast<float>(end - begin);
     if (t >= attack_end) continue;
-    note.leading += nats(cell.leading) / static_cast<float>(attack_end - begin);
     note.level_db = std::max<float>(note.level_db, cell.level_db);
   }
   return note;
@@ -66,13 +63,12 @@ RollNote measured(const PitchRoll& roll, std::size_t column, std::size_t begin, 
 /// The best path through silence and sound at one pitch. Starting is cheap where an onset is likely, and a clear onset
 /// within a note strikes it again.
 void decode_pitch(const PitchRoll& roll, std::size_t column, std::vector<RollNote>& notes) {
-  constexpr float faintest_onset = -3;
   const std::size_t frames = roll.frames.size();
   const auto onset = [&](std::size_t t) { return nats(roll.frames[t][column].onset); };
   std::vector<bool> started(frames), stopped(frames);
   float advantage = -1e6F;  // of sounding over silence
   for (std::size_t t = 0; t < frames; ++t) {
-    const float start = onset_weight * std::clamp(onset(t), faintest_onset, 2.0F) - start_cost;
+    const float start = onset_weight * std::clamp(onset(t), faintest_onset, clearest_onset) - start_cost;
     const float silence = std::max(0.0F, advantage);
     stopped[t] = advantage > 0;
     started[t] = start > advantage;
@@ -177,11 +173,55 @@ std::vector<Note> as_notes(std::span<const RollNote> heard, double tuning_cents)
   return notes;
 }
 
+void favour_melody(PitchRoll& roll, std::span<const Note> melody) {
+  const int steps = static_cast<int>(melody_bias * PitchRoll::steps_per_nat);
+  for (const Note& note : melody) {
+    for (auto t = std::lround(note.onset_s / PitchRoll::hop_s); t < std::lround(note.end_s() / PitchRoll::hop_s); ++t) {
+      std::int8_t& sounding = roll.frames[t][note.pitch - spectrogram::lowest_pitch].sounding;
+      sounding = static_cast<std::int8_t>(std::min(sounding + steps, 127));
+    }
+  }
+}
+
+/// The share of `note` during which a note of `line` sounds that `fits`. The line's notes do not overlap.
+double share_beside(const Note& note, std::span<const Note> line, const auto& fits) {
+  double shared_s = 0;
+  for (auto other = std::ranges::upper_bound(line, note.onset_s, {}, &Note::end_s);
+       other != line.end() && other->onset_s < note.end_s(); ++other) {
+    if (fits(*other)) shared_s += std::min(note.end_s(), other->end_s()) - std::max(note.onset_s, other->onset_s);
+  }
+  return shared_s / note.duration_s;
+}
+
+/// A note counts from its start, since a piano's notes ring on under the next ones.
+void mark_melody(std::vector<Note>& notes, std::span<const Note> melody) {
+  constexpr double start_s = 0.16;
+  constexpr double least_share = 0.4;
+  for (Note& note : notes) {
+    const Note start{.onset_s = note.onset_s, .duration_s = std::min(note.duration_s, start_s)};
+    if (share_beside(start, melody, [&](const Note& other) { return other.pitch == note.pitch; }) > least_share)
+      note.voice = 1;
+  }
+}
+
 }  // namespace
 
-bool is_polyphonic(std::span<const Note> notes) { return polyphony_of(notes, solo_share) > 1; }
+std::vector<Note> with_singer(std::vector<Note> all, std::span<const Note> sung) {
+  constexpr double least_share = 0.6;
+  std::erase_if(all, [&](const Note& note) {
+    return share_beside(note, sung, [&](const Note& voice) {
+             const int above = note.pitch - voice.pitch;
+             return std::abs(above) <= 1 || above == 12 || above == 19;
+           }) > least_share;
+  });
+  for (Note& note : all) note.voice = 2;
+  all.insert(all.end(), sung.begin(), sung.end());
+  std::ranges::stable_sort(all, {}, [](const Note& note) { return std::pair(note.onset_s, note.pitch); });
+  return all;
+}
 
-std::vector<Note> roll_notes(PitchRoll roll, int polyphony) {
+std::vector<Note> roll_notes(PitchRoll roll, int polyphony, std::span<const Note> melody) {
+  favour_melody(roll, melody);
   if (polyphony > 0) fill_places(roll, std::min(static_cast<std::size_t>(polyphony), PitchRoll::pitches - 1));
   std::vector<RollNote> heard;
   for (std::size_t column = 0; column < PitchRoll::pitches; ++column) decode_pitch(roll, column, heard);
@@ -189,16 +229,13 @@ std::vector<Note> roll_notes(PitchRoll roll, int polyphony) {
   drop_overtones(heard);
   drop_quiet_notes(heard);
   if (heard.empty()) return {};
-  const int most = polyphony > 0 ? polyphony : polyphony_of(as_notes(heard, 0));
+  const int most = polyphony > 0 ? polyphony : polyphony_of(as_notes(heard, 0), usual_share);
   thin(heard, roll, static_cast<std::size_t>(most), polyphony > 0 ? HUGE_VALF : sure_odds);
   if (heard.empty()) return {};
   sort_by_onset(heard);
 
   std::vector<Note> notes = as_notes(heard, roll.tuning_cents);
-  const std::vector<TidyNote> tidy = tidied(notes);
-  std::vector<float> odds(tidy.size());
-  for (std::size_t i = 0; i < tidy.size(); ++i) odds[i] = heard[tidy[i].index].leading + lead_bias;
-  for (const std::size_t i : likeliest_line(tidy, odds)) notes[tidy[i].index].voice = 1;
+  mark_melody(notes, melody);
   return notes;
 }
 

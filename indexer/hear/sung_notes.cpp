@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <functional>
 #include <numbers>
 
 namespace musicblast::indexer {
@@ -46,6 +47,8 @@ std::size_t frames(const PitchTrack& track, double time_s) {
 /// The mean of the middle half of the region's pitches: deaf to scoops like a median, and steadier under vibrato.
 Region measured(const PitchTrack& track, std::size_t begin, std::size_t end) {
   std::vector<float> sorted(track.pitch.data() + begin, track.pitch.data() + end);
+  std::erase_if(sorted, std::not_fn(is_sung));
+  if (sorted.empty()) return {begin, end};
   std::ranges::sort(sorted);
   const std::size_t trimmed = (sorted.size() + 1) / 4;
   double sum = 0;
@@ -156,24 +159,7 @@ std::uint8_t velocity(const PitchTrack& track, const Region& note, float loudest
   return static_cast<std::uint8_t>(std::max(1.0F, loudest + per_db * (peak_db - loudest_db)));
 }
 
-}  // namespace
-
-double tuning_cents(std::span<const Note> notes) {
-  constexpr double radians_per_cent = 2 * std::numbers::pi / 100;
-  std::complex<double> sum;
-  for (const Note& note : notes) sum += std::polar(std::min(note.duration_s, 1.0), note.cents * radians_per_cent);
-  return std::arg(sum) / radians_per_cent;
-}
-
-std::vector<Note> sung_notes(const PitchTrack& track) {
-  std::vector<Region> regions;
-  for (std::size_t begin = 0, end = 0; begin < track.pitch.size(); begin = end + 1) {
-    for (end = begin; end < track.pitch.size() && is_sung(track.pitch[end]);) ++end;
-    if (end == begin) continue;
-    for (const Region& note : without_glides(track, stable_regions(track, begin, end))) {
-      append_repeated(track, note, regions);
-    }
-  }
+std::vector<Note> notes_of(const PitchTrack& track, std::span<const Region> regions) {
   const bool has_energy = !regions.empty() && track.energy.size() == track.pitch.size();
   const float loudest_db = has_energy ? std::ranges::max(track.energy) : 0;
   std::vector<Note> notes;
@@ -189,6 +175,45 @@ std::vector<Note> sung_notes(const PitchTrack& track) {
     notes[i].cents = 100 * (regions[i].pitch - static_cast<float>(notes[i].pitch));
   }
   return notes;
+}
+
+constexpr double radians_per_cent = 2 * std::numbers::pi / 100;
+
+/// The mean of the notes' cents as points on a circle. Longer notes count more, up to a second.
+std::complex<double> mean_deviation(std::span<const Note> notes) {
+  std::complex<double> sum;
+  double weights = 0;
+  for (const Note& note : notes) {
+    sum += std::polar(std::min(note.duration_s, 1.0), note.cents * radians_per_cent);
+    weights += std::min(note.duration_s, 1.0);
+  }
+  return weights > 0 ? sum / weights : sum;
+}
+
+}  // namespace
+
+double tuning_cents(std::span<const Note> notes) { return std::arg(mean_deviation(notes)) / radians_per_cent; }
+
+double share_in_tune(std::span<const Note> notes) { return std::abs(mean_deviation(notes)); }
+
+std::vector<Note> sung_notes(const PitchTrack& track) {
+  std::vector<Region> regions;
+  for (std::size_t begin = 0, end = 0; begin < track.pitch.size(); begin = end + 1) {
+    for (end = begin; end < track.pitch.size() && is_sung(track.pitch[end]);) ++end;
+    if (end == begin) continue;
+    for (const Region& note : without_glides(track, stable_regions(track, begin, end))) {
+      append_repeated(track, note, regions);
+    }
+  }
+  return notes_of(track, regions);
+}
+
+std::vector<Note> notes_within(const PitchTrack& track, std::span<const FrameRange> ranges) {
+  std::vector<Region> regions;
+  for (const auto& [begin, end] : ranges) {
+    if (const Region region = measured(track, begin, end); region.pitch > 0) regions.push_back(region);
+  }
+  return notes_of(track, regions);
 }
 
 }  // namespace musicblast::indexer

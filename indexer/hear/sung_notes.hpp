@@ -15,7 +15,20 @@ namespace musicblast::indexer {
 /// repeated notes. Made for hops of 10 to 45 ms. Time is linear in the track's length.
 [[nodiscard]] std::vector<corpora::Note> sung_notes(const corpora::PitchTrack& track);
 
+/// Frames `begin` to `end` of a track.
+struct FrameRange {
+  std::size_t begin = 0;
+  std::size_t end = 0;
+};
+
+/// The same, for notes whose frames are known. One in which no pitch was tracked is left out.
+[[nodiscard]] std::vector<corpora::Note> notes_within(const corpora::PitchTrack& track,
+                                                      std::span<const FrameRange> ranges);
+
 /// How far the notes lie above the semitones of A = 440 Hz on the whole, from -50 to 50 cents.
 [[nodiscard]] double tuning_cents(std::span<const corpora::Note> notes);
+
+/// How well the notes keep to that tuning: 1 if all do, and near 0 if their cents are spread evenly.
+[[nodiscard]] double share_in_tune(std::span<const corpora::Note> notes);
 
 }  // namespace musicblast::indexer

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "blast/settings.hpp"
+#include "blast/significance/statistics.hpp"
 #include "corpora/bars.hpp"
 #include "store/database.hpp"
 
@@ -42,8 +43,10 @@ struct Hit {
 };
 
 struct Answer {
-  std::vector<Hit> hits;   ///< best first, one for each piece
-  std::size_t pieces = 0;  ///< searched
+  std::vector<Hit> hits;    ///< best first, one for each piece
+  std::size_t pieces = 0;   ///< searched
+  std::size_t reading = 0;  ///< the one of the question's readings that gave the best hit, and all of these
+  blast::Tail tail;         ///< how well that reading matches by chance
   double search_space = 0;
   int rounds = 1;
   bool converged = false;

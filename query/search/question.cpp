@@ -5,11 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "blast/quantile.hpp"
 #include "corpora/abc/reader.hpp"
 #include "corpora/limits.hpp"
 #include "corpora/typed.hpp"
 #include "corpora/typed_form.hpp"
-#include "indexer/hear/hear.hpp"
+#include "indexer/hear/recording.hpp"
 #include "indexer/hear/sung_notes.hpp"
 #include "indexer/prepare.hpp"
 
@@ -18,12 +19,14 @@ namespace {
 
 using blast::Event;
 
-constexpr std::array<std::string_view, 4> hearing_names = {"hum", "tap", "melody", "rhythm"};
+constexpr std::array<std::string_view, 5> hearing_names = {"hum", "tap", "melody", "rhythm", "played"};
 
 /// From so many notes on, a written query is taken for a tune whose variants are wanted.
 constexpr std::size_t tune_events = 20;
 constexpr double curve_hop_s = 0.032;
 constexpr double most_curve_frames = 400;
+
+bool is_pitched(Hearing hearing) { return hearing != Hearing::tap && hearing != Hearing::rhythm; }
 
 Event event_of(const corpora::Note& note) {
   return {static_cast<float>(note.pitch) + note.cents / 100, static_cast<float>(note.onset_s),
@@ -58,12 +61,26 @@ void merge_repeats(std::vector<Event>& events) {
   events = std::move(merged);
 }
 
+/// A player's curve is that of the notes. It compares them by time, however they are split, joined or left out.
+void draw_curve(blast::Query& query) {
+  const Event& last = query.events.back();
+  const double hop_s = std::max(curve_hop_s, (last.onset_s + last.duration_s) / most_curve_frames);
+  const auto frame = [&](float time_s) {
+    return static_cast<std::size_t>(std::lround(std::clamp(time_s / hop_s, 0.0, most_curve_frames)));
+  };
+  query.curve_hop_s = static_cast<float>(hop_s);
+  for (const Event& event : query.events) {
+    query.curve.resize(frame(event.onset_s));
+    query.curve.resize(frame(event.onset_s + event.duration_s), event.any_pitch ? 0 : event.pitch);
+  }
+}
+
 /// `natural` is how the input is heard unless the options say otherwise.
 Question finish(blast::Query query, Hearing natural, const QuestionOptions& options) {
   const Hearing as = options.as.value_or(natural);
-  const bool pitched = as == Hearing::hum || as == Hearing::melody;
-  if (pitched && (natural == Hearing::tap || natural == Hearing::rhythm)) {
-    throw InputError(fmt::format("this holds no pitches, so it cannot be heard as a {}; use --as tap", name_of(as)));
+  const bool pitched = is_pitched(as);
+  if (pitched && !is_pitched(natural)) {
+    throw InputError(fmt::format("this holds no pitches, so it cannot be heard as {}; use --as tap", name_of(as)));
   }
   if (!pitched && !query.timed) throw InputError("this holds no durations, so it has no rhythm to search for");
   if (!pitched && (options.contour || options.exact_pitch || options.ignore_repeats)) {
@@ -75,25 +92,33 @@ Question finish(blast::Query query, Hearing natural, const QuestionOptions& opti
   query.ignore_repeats = options.ignore_repeats;
   query.from_start = options.from_start;
   if (query.ignore_repeats) merge_repeats(query.events);
-  check_size(query.events, natural == Hearing::hum || natural == Hearing::tap);
+  check_size(query.events, natural != Hearing::melody && natural != Hearing::rhythm);
   if (std::all_of(query.events.begin(), query.events.end(), [](const Event& event) { return event.any_pitch; }) &&
       pitched) {
     throw InputError("every note is a wildcard; give some pitches, or use --as rhythm");
   }
   if (as != Hearing::hum || query.contour || query.exact_pitch) query.curve.clear();
+  if (as == Hearing::played && query.timed && !query.contour && !query.exact_pitch) draw_curve(query);
   query.kind = !pitched                                             ? blast::QueryKind::tap
                : as == Hearing::hum                                 ? blast::QueryKind::hum
+               : as == Hearing::played                              ? blast::QueryKind::played
                : query.events.size() < tune_events || query.contour ? blast::QueryKind::fragment
                                                                     : blast::QueryKind::tune;
   return {std::move(query), as, !options.as};
 }
 
-/// Times count from the first note, where the curve starts too.
-Question from_track(const corpora::PitchTrack& track, const QuestionOptions& options) {
-  std::vector<corpora::Note> notes = indexer::sung_notes(track);
+/// Times count from the first note, where the curve starts too. A player's pitches are whole semitones.
+Question from_notes(std::span<const corpora::Note> notes, const corpora::PitchTrack& track, Hearing natural,
+                    const QuestionOptions& options) {
+  const bool played = options.as.value_or(natural) == Hearing::played;
+  const double start_s = notes.empty() ? 0 : notes.front().onset_s;
   blast::Query query;
-  if (!notes.empty()) {
-    const double start_s = notes.front().onset_s;
+  for (corpora::Note note : notes) {
+    note.onset_s -= start_s;
+    if (played) note.cents = 0;
+    query.events.push_back(event_of(note));
+  }
+  if (!notes.empty() && !track.pitch.empty()) {
     const double length_s = notes.back().end_s() - start_s;
     const double hop_s = std::max({curve_hop_s, track.hop_s, length_s / most_curve_frames});
     query.curve_hop_s = static_cast<float>(hop_s);
@@ -101,12 +126,50 @@ Question from_track(const corpora::PitchTrack& track, const QuestionOptions& opt
       const auto index = static_cast<std::size_t>(std::lround((start_s - track.start_s + frame * hop_s) / track.hop_s));
       query.curve.push_back(index < track.pitch.size() ? track.pitch[index] : 0);
     }
-    for (corpora::Note& note : notes) {
-      note.onset_s -= start_s;
-      query.events.push_back(event_of(note));
-    }
   }
-  return finish(std::move(query), Hearing::hum, options);
+  Question question = finish(std::move(query), natural, options);
+  question.start_s = start_s;
+  return question;
+}
+
+/// Whether a line is hummed or played, the likelier first. Of the pitch tracks in docs/accuracy.md, 99 hums in 100 keep
+/// to their tuning less well than `played_in_tune` and are slower than `fastest_sung_gap_s`. As many dance tunes keep
+/// to it better, and 9 in 10 are faster than `dance_gap_s`. Slow playing is found well as a hum.
+std::vector<Hearing> hearings_of(std::span<const corpora::Note> notes) {
+  constexpr double played_in_tune = 0.75;
+  constexpr double fastest_sung_gap_s = 0.2;
+  constexpr double dance_gap_s = 0.25;
+  constexpr double slowest_played_gap_s = 0.36;
+  std::vector<double> gaps_s;
+  for (std::size_t k = 1; k < notes.size(); ++k) gaps_s.push_back(notes[k].onset_s - notes[k - 1].onset_s);
+  const double gap_s = gaps_s.empty() ? HUGE_VAL : blast::median(std::move(gaps_s));
+  const bool in_tune = indexer::share_in_tune(notes) > played_in_tune;
+  if (gap_s > (in_tune ? slowest_played_gap_s : dance_gap_s)) return {Hearing::hum};
+  if (gap_s > (in_tune ? dance_gap_s : fastest_sung_gap_s)) return {Hearing::hum, Hearing::played};
+  return {Hearing::played};
+}
+
+/// A fast line that seems to be sung may still be a flute.
+std::vector<Hearing> hearings_of(const indexer::HeardMelody& melody) {
+  using Kind = indexer::HeardMelody::Kind;
+  if (melody.kind == Kind::instrument_in_mix) return {Hearing::played};
+  if (melody.kind == Kind::voice_in_mix) return {Hearing::hum};
+  std::vector<Hearing> hearings = hearings_of(melody.notes);
+  if (melody.sung() && hearings.front() != Hearing::hum) hearings.insert(hearings.begin(), Hearing::hum);
+  return hearings;
+}
+
+void add_reading(std::optional<Question>& question, Question reading) {
+  if (question) return question->other_readings.push_back(std::move(reading));
+  question = std::move(reading);
+}
+
+Question from_track(const corpora::PitchTrack& track, const QuestionOptions& options) {
+  const std::vector<corpora::Note> notes = indexer::sung_notes(track);
+  std::optional<Question> question;
+  for (const Hearing hearing : options.as ? std::vector{Hearing::hum} : hearings_of(notes))
+    add_reading(question, from_notes(notes, track, hearing, options));
+  return std::move(question).value();
 }
 
 Question from_onsets(const std::vector<double>& onsets_s, const QuestionOptions& options) {
@@ -135,13 +198,22 @@ Question from_list(const corpora::NumberList& list, const QuestionOptions& optio
   return from_piece({.parts = {{}}, .notes = list.notes}, options);
 }
 
+/// A tune that is sung, but is to be heard as a rhythm, gives its notes' onsets.
+Question from_rhythm_of(const indexer::Heard& heard, const QuestionOptions& options) {
+  using indexer::fewest_taps;
+  const std::vector<corpora::Note>& notes = heard.melodies.front().notes;
+  std::vector<double> onsets_s = heard.taps_s;
+  if (!heard.tapped && notes.size() >= fewest_taps) {
+    onsets_s.resize(notes.size());
+    std::ranges::transform(notes, onsets_s.begin(), &corpora::Note::onset_s);
+  }
+  if (onsets_s.size() < fewest_taps) throw InputError("no rhythm heard; tap eight times or more, near the microphone");
+  return from_onsets(onsets_s, options);
+}
+
 Question from_recording(const std::filesystem::path& path, const QuestionOptions& options) {
-  std::optional<indexer::Sound> sound;
-  if (options.as)
-    sound = options.as == Hearing::tap || options.as == Hearing::rhythm ? indexer::Sound::tapped : indexer::Sound::sung;
-  indexer::Heard heard = indexer::hear_query(path, sound);
-  Question question =
-      heard.sound == indexer::Sound::sung ? from_track(heard.track, options) : from_onsets(heard.onsets_s, options);
+  indexer::HeardFile heard = indexer::hear_file(path, options.polyphony, corpora::limits::query_s);
+  Question question = question_from_sound(heard, options);
   question.warnings = std::move(heard.warnings);
   return question;
 }
@@ -191,6 +263,23 @@ std::optional<Hearing> hearing_named(std::string_view name) {
   const auto* found = std::find(hearing_names.begin(), hearing_names.end(), name);
   return found == hearing_names.end() ? std::nullopt
                                       : std::optional(static_cast<Hearing>(found - hearing_names.begin()));
+}
+
+Question question_from_sound(const indexer::Heard& heard, const QuestionOptions& options) {
+  constexpr std::array<std::string_view, 4> kind_names = {"one voice", "one instrument", "the singer of a mix",
+                                                          "the melody of a mix"};
+  if (options.as ? !is_pitched(*options.as) : heard.tapped) return from_rhythm_of(heard, options);
+  std::optional<Question> question;
+  for (const indexer::HeardMelody& melody : heard.melodies) {
+    if (melody.notes.size() < blast::Query::least_events) continue;
+    for (const Hearing hearing : options.as ? std::vector{Hearing::hum} : hearings_of(melody)) {
+      Question reading = from_notes(melody.notes, melody.track, hearing, options);
+      reading.heard_in = kind_names.at(static_cast<std::size_t>(melody.kind));
+      add_reading(question, std::move(reading));
+    }
+  }
+  if (!question) throw InputError("no melody heard; hum or sing for five seconds or more, near the microphone");
+  return std::move(*question);
 }
 
 Question question_from_line(const corpora::Piece& piece, const store::Line& line, const QuestionOptions& options) {

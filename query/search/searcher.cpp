@@ -1,6 +1,7 @@
 #include "query/search/searcher.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "blast/search.hpp"
 #include "query/search/describe.hpp"
@@ -38,6 +39,26 @@ std::shared_ptr<const blast::Reference> Searcher::reference_for(
 }
 
 Answer Searcher::search(const Question& question, const SearchOptions& options) {
+  const auto best_evalue = [](const Answer& answer) {
+    return answer.hits.empty() ? HUGE_VAL : answer.hits[0].best.evalue;
+  };
+  Answer best;
+  for (std::size_t reading = 0; reading < question.readings(); ++reading) {
+    Answer answer = search_reading(question.reading(reading), options, static_cast<double>(question.readings()));
+    answer.reading = reading;
+    if (reading == 0 || best_evalue(answer) < best_evalue(best)) best = std::move(answer);
+  }
+  return best;
+}
+
+blast::Melody Searcher::melody_of(const Hit& hit) {
+  store::Snapshot snapshot(*sources_.at(hit.database));
+  if (!snapshot.database().summary(hit.piece.id)) return {};
+  const store::Record record = snapshot.database().record(hit.piece.id);
+  return store::melody_of(record.piece, record.lines.at(static_cast<std::size_t>(hit.best.line)));
+}
+
+Answer Searcher::search_reading(const Question& question, const SearchOptions& options, double tries) {
   Answer answer;
   std::vector<std::unique_ptr<store::Snapshot>> snapshots;
   std::vector<blast::Collection*> collections;
@@ -51,7 +72,8 @@ Answer Searcher::search(const Question& question, const SearchOptions& options) 
   // Of equal scores the lower hash comes first, as the engine has it, and then the earlier name.
   std::vector<std::pair<const blast::Hit*, store::PieceSummary>> ranked;
   for (const blast::Hit& hit : outcome.hits) {
-    if (hit.evalue > options.evalue || (ranked.size() >= options.settings.top && hit.hash != ranked.back().first->hash))
+    if (tries * hit.evalue > options.evalue ||
+        (ranked.size() >= options.settings.top && hit.hash != ranked.back().first->hash))
       break;
     if (auto summary = snapshots[hit.collection]->database().summary(hit.origin.piece))
       ranked.emplace_back(&hit, std::move(*summary));
@@ -70,8 +92,11 @@ Answer Searcher::search(const Question& question, const SearchOptions& options) 
         answer.hits.emplace_back(Hit{hit->collection, std::move(summary), describe(question, outcome, record, *hit)});
     described.setting = setting_of(hit->melody);
     if (options.all_places) described.places = describe_all(question, outcome, record, *hit);
+    described.best.evalue *= tries;
+    for (Place& place : described.places) place.evalue *= tries;
   }
   group_settings(answer.hits, melodies);
+  answer.tail = outcome.tail;
   answer.search_space = outcome.search_space;
   answer.rounds = outcome.rounds;
   answer.converged = outcome.converged;

@@ -34,9 +34,14 @@ class Searcher {
   explicit Searcher(const std::vector<std::filesystem::path>& databases, bool long_lived = false);
   ~Searcher();
 
+  /// Tries each reading of the question, and answers for the best. Every try counts in the E-values.
   [[nodiscard]] Answer search(const Question& question, const SearchOptions& options = {});
 
+  /// The line that a hit matched. Empty if its piece has been removed since.
+  [[nodiscard]] blast::Melody melody_of(const Hit& hit);
+
  private:
+  Answer search_reading(const Question& question, const SearchOptions& options, double tries);
   std::shared_ptr<const blast::Reference> reference_for(const std::vector<std::unique_ptr<store::Snapshot>>& snapshots);
 
   std::vector<std::unique_ptr<store::Source>> sources_;

@@ -1,7 +1,9 @@
-"""Hearing against real time, on synthetic sound: one voice, and an hour of several."""
+"""Hearing against real time, on synthetic sound: one voice, and an hour of several. With the data, also an hour of real
+playing for `search --timeline`."""
 
 import os
 import random
+import subprocess
 import wave
 from pathlib import Path
 
@@ -26,6 +28,18 @@ def record(path: Path, notes: list[Note], minutes: int) -> Path:
     return path
 
 
+def timeline(binary: Path, data: Path, scratch: Path) -> None:
+    """The medley, repeated to fill an hour, against the tune books."""
+    database, hour = scratch / "tunes.db", scratch / "hour.flac"
+    timed(binary, "index", "--db", database, data / "collections/tunebooks")
+    looped = ["-stream_loop", "-1", "-i", str(data / "timeline/medley.opus"), "-t", "3600", str(hour)]
+    subprocess.run(["ffmpeg", "-nostdin", "-v", "error", *looped], check=True)
+    for threads in (1, os.cpu_count()):
+        answer = timed(binary, "search", "--db", database, "--timeline", hour, "--threads", threads)
+        speed = 3600 / answer.seconds
+        print(f"60 min of timeline, {threads} threads: {speed:,.0f} times real time, {answer.mebibytes:.0f} MiB")
+
+
 def run(binary: Path, data: Path | None, scratch: Path) -> None:
     notes = random_piece(random.Random(1), 28)
     for name, minutes, played in (
@@ -43,3 +57,4 @@ def run(binary: Path, data: Path | None, scratch: Path) -> None:
         answer = timed(binary, "notes", *sorted(data.glob("audio/quartet/*.flac")))
         music_s = sum(line["notes"][-1]["onset_s"] for line in answer.lines)
         print(f"{len(answer.lines)} real quartets: {music_s / answer.seconds:,.0f} times real time")
+        timeline(binary, data, scratch)

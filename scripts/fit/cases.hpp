@@ -17,7 +17,7 @@ struct Case {
   blast::Query query;
   store::Source* source;
   std::set<std::string> relevant;
-  std::string ignored;
+  std::set<std::string> ignored;
   double weight;
   bool held_out;
   std::vector<blast::Melody> melodies;  ///< the true ones first
@@ -49,12 +49,21 @@ inline void read_cases(blast::QueryKind kind, store::Source& source, const std::
     const std::vector<std::string>& row = rows[k * rows.size() / most];
     const std::vector<std::string> names = split(row[1], ',');
     std::set<std::string> family(names.begin(), names.end());
-    if (!row[2].empty()) family.insert(row[2]);
+    const std::vector<std::string> ignored = split(row[2], ',');
+    family.insert(ignored.begin(), ignored.end());
     try {
-      blast::Query query = query::question_from_file(folder / row[0]).query;
+      query::QuestionOptions options;
+      if (kind == blast::QueryKind::played) options.as = query::Hearing::played;
+      if (kind == blast::QueryKind::hum) options.as = query::Hearing::hum;
+      blast::Query query = query::question_from_file(folder / row[0], options).query;
       if (kind == blast::QueryKind::fragment && query.kind == blast::QueryKind::tune) cut_fragment(query, k);
       const bool held_out = static_cast<std::uint64_t>(store::checksum(*family.begin())) % 3 == 0;
-      cases.push_back({std::move(query), &source, {names.begin(), names.end()}, row[2], weight, held_out});
+      cases.push_back({std::move(query),
+                       &source,
+                       {names.begin(), names.end()},
+                       {ignored.begin(), ignored.end()},
+                       weight,
+                       held_out});
     } catch (const InputError& error) {
       fmt::print(stderr, "{}: {}\n", row[0], error.what());
     }

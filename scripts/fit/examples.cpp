@@ -1,5 +1,5 @@
 // Writes the networks' training examples to standard output as rows of floats, so that a fit sees exactly the features
-// that the product computes. Usage: examples phrases|melody|motifs|spectrogram FILE...
+// that the product computes. Usage: examples phrases|melody|motifs|spectrogram|syllables FILE...
 //
 // For phrases and melody a row is a note: the file's index, the label, the features. For a spectrogram it is a frame.
 // `examples performances` reads performances from standard input instead, and answers each at once.
@@ -9,6 +9,8 @@
 
 #include "corpora/audio/audio_reader.hpp"
 #include "indexer/hear/pitch_spectrogram.hpp"
+#include "indexer/hear/pitch_tracker.hpp"
+#include "indexer/hear/syllables.hpp"
 #include "indexer/load.hpp"
 #include "indexer/segment/phrase_features.hpp"
 #include "indexer/transcribe/notation/hints.hpp"
@@ -121,6 +123,19 @@ void write_spectrogram(const char* path) {
   }
 }
 
+/// A row is a frame, and its label is the tracker's pitch.
+void write_syllables(int file, const char* path) {
+  corpora::AudioReader reader(path, indexer::hearing_rate_hz);
+  indexer::PitchTracker tracker;
+  indexer::BandLevels levels;
+  for (auto block = reader.next(); !block.empty(); block = reader.next()) {
+    tracker.push(block);
+    levels.push(block);
+  }
+  const corpora::PitchTrack track = tracker.finish().track;
+  write_rows(file, track.pitch, indexer::syllable_features(track, levels, 0, track.pitch.size()));
+}
+
 }  // namespace
 
 int main(int count, char** words) {
@@ -131,6 +146,8 @@ int main(int count, char** words) {
     try {
       if (kind == "spectrogram") {
         write_spectrogram(words[i]);
+      } else if (kind == "syllables") {
+        write_syllables(i - 2, words[i]);
       } else if (kind == "motifs") {
         write_motifs(indexer::load(words[i]).pieces[0]);
       } else {

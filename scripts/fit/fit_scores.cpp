@@ -39,7 +39,13 @@ void choose_rivals(std::vector<Case>& cases, const blast::Scores& scores) {
       for (const blast::Hit& hit : outcome.hits) {
         const std::string& name = names[hit.origin.piece];
         if (one.relevant.contains(name) && one.melodies.size() < 16) one.melodies.push_back(hit.melody);
-        if (!one.relevant.contains(name) && name != one.ignored && wrong.size() < rivals) wrong.push_back(hit.melody);
+        if (!one.relevant.contains(name) && !one.ignored.contains(name) && wrong.size() < rivals)
+          wrong.push_back(hit.melody);
+      }
+      for (const auto& [id, name] : names) {
+        if (!one.melodies.empty() || !one.relevant.contains(name)) continue;
+        const store::Record record = snapshot.database().record(id);
+        one.melodies.push_back(store::melody_of(record.piece, record.lines.front()));
       }
       one.true_count = one.melodies.size();
       one.melodies.insert(one.melodies.end(), wrong.begin(), wrong.end());
@@ -56,7 +62,7 @@ double loss_of(const Case& one, const blast::Scores& scores) {
                                                       : blast::curve_scores(profile, melodies, alignments);
   for (std::size_t k = 0; k < totals.size(); ++k) totals[k] += alignments[k].score;
   // A family's members each count; of the copies of one song, the best does.
-  const bool family = !one.ignored.empty();
+  const bool family = !one.ignored.empty() && one.query.kind != blast::QueryKind::played;
   if (!family)
     totals[0] = *std::max_element(totals.begin(), totals.begin() + static_cast<std::ptrdiff_t>(one.true_count));
   const std::size_t counted = family ? one.true_count : 1;

@@ -14,14 +14,24 @@ from statistics import fmean
 from measuring import BINARY, measure
 from synthetic import answers
 
-SETS = ("hum-tracks", "hum-middle", "hum-audio", "hum-pop", "tap-onsets", "tap-audio", "typed")
+SETS = (
+    "hum-tracks",
+    "hum-middle",
+    "hum-audio",
+    "hum-pop",
+    "tap-onsets",
+    "tap-audio",
+    "typed",
+    "played",
+    "played-groups",
+)
 XXH3 = ctypes.CDLL("libxxhash.so.0").XXH3_64bits
 XXH3.restype = ctypes.c_uint64
 
 
 def is_held_out(case: dict[str, str]) -> bool:
     """As in scripts/fit/cases.hpp."""
-    name = min([*case["relevant"].split(","), *filter(None, [case["ignored"]])]).encode()
+    name = min([*case["relevant"].split(","), *filter(None, case["ignored"].split(","))]).encode()
     return XXH3(name, ctypes.c_size_t(len(name))) % 3 == 0
 
 

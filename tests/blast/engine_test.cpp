@@ -216,15 +216,19 @@ TEST_CASE("the vector aligner and curve equal their twins") {
     for (std::size_t k = 0; k < table.size(); ++k) table[k] = static_cast<float>(k * 5 % 12) / 4;
   }
   const Profile hum = profile_of(query_of(melody_set[12].subspan(9, 14), QueryKind::hum));
+  const Profile played = profile_of(query_of(melody_set[12].subspan(9, 14), QueryKind::played));
   for_each_cpu([&] {
-    for (const Profile& profile : {hum, tabled}) {
+    for (const Profile& profile : {hum, tabled, played}) {
       const std::vector<Alignment> found = align(profile, views);
       for (std::size_t k = 0; k < views.size(); ++k) REQUIRE(found[k] == align_scalar(profile, views[k]));
     }
-    const std::vector<Alignment> found = align(hum, views);
-    const std::vector<float> curves = curve_scores(hum, views, found);
-    for (std::size_t k = 0; k < views.size(); ++k) REQUIRE(curves[k] == curve_score_scalar(hum, views[k], found[k]));
-    CHECK(curves[12] == *std::max_element(curves.begin(), curves.end()));
+    for (const Profile& profile : {hum, played}) {
+      const std::vector<Alignment> found = align(profile, views);
+      const std::vector<float> curves = curve_scores(profile, views, found);
+      for (std::size_t k = 0; k < views.size(); ++k)
+        REQUIRE(curves[k] == curve_score_scalar(profile, views[k], found[k]));
+      CHECK(curves[12] == *std::max_element(curves.begin(), curves.end()));
+    }
   });
 }
 

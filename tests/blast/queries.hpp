@@ -12,7 +12,7 @@ inline blast::Query query_of(blast::MelodyView melody, blast::QueryKind kind, fl
   for (const blast::Tone tone : melody) {
     query.events.push_back({static_cast<float>(tone.pitch()) + semitones, time_s, median_s * tone.length()});
     time_s += median_s * tone.length();
-    if (kind == blast::QueryKind::hum)
+    if (kind == blast::QueryKind::hum || kind == blast::QueryKind::played)
       query.curve.resize(static_cast<std::size_t>(time_s / query.curve_hop_s), query.events.back().pitch);
   }
   return query;

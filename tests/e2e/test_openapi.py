@@ -57,6 +57,7 @@ class OpenApi(ServerTest):
             self.ask(route)
         self.ask("/search", taps="2 1 1 2 2 4 2 1 1", alignments=1)
         self.ask("/search", hum, alignments=1, **{"all-places": "true"})
+        self.assertTrue(self.ask("/timeline", hum)["segments"])
         self.ask("/pieces", b"X:1\nT:Added\nK:C\n{d}CDEF GABc|\n", name="added.abc")
         for piece in self.ask("/pieces", limit=4)["pieces"]:
             for route in (

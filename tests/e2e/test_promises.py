@@ -13,6 +13,7 @@ HERE = Path(__file__).parent
 CALLS = {
     "index": ["index", "--db", "a.db", "tunes", "minuet.abc"],
     "search": ["search", "--db", "a.db", "hum.wav", "--all-places", "--alignments", "1"],
+    "search --timeline": ["search", "--db", "a.db", "--timeline", "hum.wav"],
     "notes": ["notes", "minuet.musicxml"],
     "segment": ["segment", "minuet.musicxml"],
     "repeats": ["repeats", "minuet.musicxml"],

@@ -2,9 +2,12 @@
 #include <numbers>
 #include <random>
 
+#include "indexer/hear/hear.hpp"
+#include "indexer/hear/leading_melody.hpp"
 #include "indexer/hear/pitch_tracker.hpp"
 #include "indexer/hear/roll_notes.hpp"
 #include "indexer/hear/sung_notes.hpp"
+#include "indexer/hear/syllables.hpp"
 #include "indexer/hear/tap_detector.hpp"
 #include "tests/catch.hpp"
 
@@ -130,13 +133,67 @@ TEST_CASE("chords are heard away from concert pitch, within a stated polyphony")
     return pitches_of(notes);
   };
   const std::vector<corpora::Note> notes = heard_together(sound, 0);
-  CHECK(is_polyphonic(notes));
   CHECK(notes.at(0).cents == Approx(-40).margin(5));
   for (std::size_t i = 0; i < chords.size(); ++i)
     CHECK(sounding(notes, 0.5 + 0.7 * static_cast<double>(i)) == chords[i]);
   const std::vector<corpora::Note> two = heard_together(sound, 2);
   for (int frame = 0; frame < 115; ++frame) CHECK(sounding(two, 0.01 + 0.02 * frame).size() <= 2);
   CHECK(heard_together({}, 0).empty());
+}
+
+TEST_CASE("a tune is voice 1 over a drone, and is tracked when it is alone") {
+  const std::vector tune = {69, 71, 74, 76, 78, 76, 74, 71, 69, 76, 69, 71, 74, 73, 71, 69};
+  std::vector<float> sound;
+  for (std::size_t i = 0; i < tune.size(); ++i) add_tone(sound, 0.2 + 0.2 * static_cast<double>(i), 0.19, tune[i]);
+  const SoundSource source = [&](const auto& take) { take(sound); };
+  const Heard alone = hear(source);
+  CHECK(alone.melodies.at(0).kind == HeardMelody::Kind::lone_instrument);
+  CHECK(pitches_of(alone.notes) == tune);
+  CHECK(share_in_tune(alone.notes) > 0.95);
+
+  for (const int drone : {55, 60}) add_tone(sound, 0.2, 3.2, drone);
+  Heard mix = hear(source);
+  CHECK(mix.melodies.at(0).kind == HeardMelody::Kind::instrument_in_mix);
+  CHECK(pitches_of(mix.melodies[0].notes) == tune);
+  CHECK(std::erase_if(mix.notes, [](const corpora::Note& note) { return note.voice == 2; }) >= 2);
+  CHECK(pitches_of(mix.notes) == tune);
+}
+
+TEST_CASE("a singer's path ignores a moment's rival, and is silent when the singer is") {
+  PitchRoll roll;
+  roll.voice.resize(100, {.silence = -0.05F});
+  for (std::size_t t = 0; t < 100; ++t) {
+    const bool sings = t >= 20 && t < 70;
+    roll.voice[t].offer({60, sings ? -0.5F : -5, sings ? 0.7F : 0});
+    roll.voice[t].offer({72, t == 40 ? -0.1F : -4, 0});
+    if (sings) roll.voice[t].silence = -3;
+  }
+  std::vector<float> expected(100);
+  std::fill(expected.begin() + 20, expected.begin() + 70, 60.0F);
+  CHECK(sung_melody(roll).pitch == expected);
+  CHECK(sung_share(roll) == Approx(0.5));
+}
+
+TEST_CASE("the singer's pitch and its partials are not also heard as backing") {
+  const auto note = [](int pitch, std::uint16_t voice) {
+    return corpora::Note{.duration_s = 1, .pitch = pitch, .voice = voice};
+  };
+  const std::vector<corpora::Note> notes =
+      with_singer({note(48, 2), note(60, 2), note(64, 2), note(72, 2)}, std::vector{note(60, 1)});
+  REQUIRE(pitches_of(notes) == std::vector{48, 60, 64});
+  CHECK(notes[1].voice == 1);
+}
+
+TEST_CASE("syllables part repeated notes, and a vibrato does not") {
+  std::vector<float> sound;
+  for (const double onset_s : {0.3, 0.8, 1.3}) add_tone(sound, onset_s, 0.44, 57, {1, 12});
+  add_tone(sound, 1.8, 1, 60, {1, 12, 0.5});
+  add_noise(sound, 0.001F);
+  BandLevels levels;
+  levels.push(sound);
+  const std::vector<corpora::Note> notes = syllable_notes(tracked(sound), levels);
+  REQUIRE(pitches_of(notes) == std::vector{57, 57, 57, 60});
+  CHECK(notes[1].onset_s == Approx(0.8).margin(0.05));
 }
 
 }  // namespace

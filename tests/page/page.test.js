@@ -120,6 +120,15 @@ const isInView = (locator) =>
 const choose = (page, names, index = 0) =>
   page.locator("input[type=file]").nth(index).setInputFiles([names].flat().map(file));
 
+pageTest("a session is a strip that plays from its tunes", "search", async (page) => {
+  await tab(page, "Session");
+  await choose(page, "hum.wav", 1);
+  const tune = page.locator(".strip button");
+  assert.match(await tune.textContent(), /Greensleeves/);
+  await tune.click();
+  await page.locator(".strip button[aria-pressed=true]").waitFor();
+});
+
 pageTest("a hum through the microphone stops by itself on its tune", "search", async (page) => {
   await press(page, "Start humming");
   await page.waitForFunction(() => document.querySelector("meter").value > -40);
