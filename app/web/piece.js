@@ -114,13 +114,20 @@ function analysisOf(piece, play, editable) {
       ),
       ...more,
     );
-  /** @param {{occurrences: Required<Passage>[], prototype: number}} pattern */
-  const repeat = ({ occurrences, prototype }) =>
+  /** @param {number} number Of the repeat, from 1. */
+  function adder(number) {
+    const said = new Status();
+    const work = () => json("/patterns/add", { piece: piece.id, repeat: number }, null);
+    const add = () => said.during("Adding…", work(), () => "It is in the library “default”.");
+    return el("div", { class: "row" }, button("Add to the pattern library", add), said.element);
+  }
+  /** @type {(pattern: {occurrences: Required<Passage>[], prototype: number}, index: number) => HTMLElement} */
+  const repeat = ({ occurrences, prototype }, index) =>
     el(
       "div",
       {},
       hint(`${counted(occurrences[prototype].notes.length, "note")}, ${occurrences.length} times`),
-      buttons(occurrences, editable && false),
+      buttons(occurrences, editable && adder(index + 1)),
     );
   status.during(
     "Analysing…",

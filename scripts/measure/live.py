@@ -1,7 +1,8 @@
 """Live search, and the server under load. Run it with PYTHONPATH=scripts.
 
 stopping: Each hum of search/hum-audio is searched as the page does it, after 3 s and then each second, until a hit is
-    certain. The decoys are the hums played backwards, and the hums in a collection that lacks their songs.
+    certain. $LIMIT takes an even sample of so many.
+decoys: The same in a collection that lacks their songs, and with the hums played backwards.
 burst: 64 clients send a hum each at the same moment.
 load: 32 clients search and browse for $MINUTES (10) while `index` writes. Every answer must be the one that the command
     line gave beforehand.
@@ -84,23 +85,29 @@ def stop_of(port: int, hum: Path, backwards: bool) -> tuple[str, int] | None:
     return None
 
 
-def stopping(data: Path, scratch: Path) -> None:
-    whole = indexed(data, scratch / "whole.db", "hum-songs", "others")
-    lacking = indexed(data, scratch / "lacking.db", "others")
+def print_stops(name: str, data: Path, database: Path, backwards: bool = False, decoy: bool = False) -> None:
     cases = hums(data)
-    for name, database, backwards in (("hums", whole, False), ("backwards", whole, True), ("absent", lacking, False)):
-        with serving(database) as (port, _):
-            stops = [(case, stop_of(port, data / "search/hum-audio" / case["query"], backwards)) for case in cases]
-        ended = [(case, stop) for case, stop in stops if stop]
-        right = [stop[1] for case, stop in ended if name == "hums" and stop[0] in case["relevant"].split(",")]
-        neither = sum(name == "hums" and stop[0] in case["ignored"].split(",") for case, stop in ended)
-        wrong = len(ended) - len(right) - neither
-        print(
-            f"{name}: of {len(cases)}, {len(right)} stop on the right tune ({len(right) / len(cases):.1%}, after a "
-            f"median of {median(right or [0])} s), {wrong} on a wrong one ({wrong / len(cases):.1%}), "
-            f"{neither} on its double",
-            flush=True,
-        )
+    with serving(database) as (port, _):
+        stops = [(case, stop_of(port, data / "search/hum-audio" / case["query"], backwards)) for case in cases]
+    ended = [(case, stop) for case, stop in stops if stop]
+    right = [stop[1] for case, stop in ended if not decoy and stop[0] in case["relevant"].split(",")]
+    neither = sum(not decoy and stop[0] in case["ignored"].split(",") for case, stop in ended)
+    wrong = len(ended) - len(right) - neither
+    print(
+        f"{name}: of {len(cases)}, {len(right)} stop on the right tune ({len(right) / len(cases):.1%}, after a "
+        f"median of {median(right or [0])} s), {wrong} on a wrong one ({wrong / len(cases):.1%}), "
+        f"{neither} on its double",
+        flush=True,
+    )
+
+
+def stopping(data: Path, scratch: Path) -> None:
+    print_stops("hums", data, indexed(data, scratch / "whole.db", "hum-songs", "others"))
+
+
+def decoys(data: Path, scratch: Path) -> None:
+    print_stops("absent", data, indexed(data, scratch / "a.db", "others"), decoy=True)
+    print_stops("backwards", data, indexed(data, scratch / "a.db", "hum-songs"), backwards=True, decoy=True)
 
 
 def burst(data: Path, scratch: Path) -> None:
@@ -170,4 +177,4 @@ def load(data: Path, scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    measure({"stopping": stopping, "burst": burst, "load": load}, sys.argv[1:])
+    measure({"stopping": stopping, "decoys": decoys, "burst": burst, "load": load}, sys.argv[1:])

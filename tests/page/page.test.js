@@ -269,6 +269,8 @@ pageTest(
     const [[firstAt, pitch], [secondAt]] = await page.evaluate(() => window.struck);
     assert.deepEqual([Math.round(pitch), (secondAt - firstAt).toFixed(3)], [66, "0.125"]);
     await press(page, "Stop");
+    await press(page, "Add to the pattern library");
+    await page.getByText("It is in the library").waitFor();
 
     await press(page, "Copy ABC");
     await page.getByText("on the clipboard").waitFor();
