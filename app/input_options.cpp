@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "app/console.hpp"
-#include "corpora/bars.hpp"
 #include "corpora/printable.hpp"
 #include "indexer/voices/texture.hpp"
 
@@ -69,11 +68,6 @@ int for_each_piece(const Call& call, const std::function<void(const std::string&
 
 std::string heading(std::string_view path, const corpora::Piece& piece) {
   return corpora::printable(piece.title.empty() ? std::string(path) : fmt::format("{} ({})", piece.title, path));
-}
-
-std::string bar_range(const corpora::Piece& piece, double first_s, double last_s) {
-  const std::optional<corpora::BarRange> bars = corpora::bars_between(piece, first_s, last_s);
-  return bars ? bars->text() : "";
 }
 
 }  // namespace musicblast::app

@@ -28,7 +28,4 @@ int for_each_piece(const Call& call, const std::function<void(const std::string&
 /// The file's name and the piece's title, as a heading that is safe to print.
 [[nodiscard]] std::string heading(std::string_view path, const corpora::Piece& piece);
 
-/// "bar 5", "bars 5-8", or nothing if the piece has no bars. Both times are onsets.
-[[nodiscard]] std::string bar_range(const corpora::Piece& piece, double first_s, double last_s);
-
 }  // namespace musicblast::app

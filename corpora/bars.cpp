@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 namespace musicblast::corpora {
 namespace {
@@ -10,11 +11,6 @@ namespace {
 std::string time_text(int pass) {
   const int digit = pass / 10 % 10 == 1 ? 0 : pass % 10;
   return fmt::format("({}{} time)", pass, digit == 1 ? "st" : digit == 2 ? "nd" : digit == 3 ? "rd" : "th");
-}
-
-int visits_to(const Bar& bar, const Bar* begin, const Bar* end) {
-  return static_cast<int>(std::count_if(
-      begin, end, [&](const Bar& other) { return other.written == bar.written && other.number == bar.number; }));
 }
 
 }  // namespace
@@ -27,20 +23,31 @@ std::string BarRange::numbers() const {
 
 std::string BarRange::text() const { return (plain && first == last ? "bar " : "bars ") + numbers(); }
 
-std::optional<BarRange> bars_between(const Piece& piece, double first_s, double last_s) {
-  if (piece.bars.empty()) return std::nullopt;
-  const Bar* begin = piece.bars.data();
-  const Bar* first = bar_at(piece, first_s);
-  const Bar* last = bar_at(piece, std::max(first_s, last_s));
-  BarRange range{first->number, last->number, visits_to(*first, begin, first + 1), visits_to(*last, begin, last + 1)};
+BarNames::BarNames(const Piece& piece) : piece_(piece), visits_(piece.bars.size()) {
+  const auto place = [&](std::size_t k) { return std::pair(piece.bars[k].written, piece.bars[k].number); };
+  for (std::size_t k = 1; k < visits_.size(); ++k)
+    visits_[k].jumps_back = visits_[k - 1].jumps_back + (place(k) <= place(k - 1) ? 1 : 0);
+  if (visits_.empty() || visits_.back().jumps_back == 0) return;
+  std::map<std::pair<int, int>, int> passes;
+  for (std::size_t k = 0; k < visits_.size(); ++k) visits_[k].pass = ++passes[place(k)];
+  for (std::size_t k = 0; k < visits_.size(); ++k) visits_[k].only = passes[place(k)] == 1;
+}
+
+std::optional<BarRange> BarNames::between(double first_s, double last_s) const {
+  if (visits_.empty()) return std::nullopt;
+  const Bar* first = bar_at(piece_, first_s);
+  const Bar* last = bar_at(piece_, std::max(first_s, last_s));
+  const Visit& from = visits_[first - piece_.bars.data()];
+  const Visit& to = visits_[last - piece_.bars.data()];
   // A bar that is played only once, such as a second ending, belongs to the pass that leads to it.
-  const bool one_pass = range.first_pass == range.last_pass || visits_to(*last, begin, begin + piece.bars.size()) == 1;
-  const auto earlier = [](const Bar& a, const Bar& b) { return a.written < b.written; };
-  range.plain = one_pass && range.first <= range.last && std::is_sorted(first, last + 1, earlier) &&
-                std::adjacent_find(first, last + 1, [](const Bar& a, const Bar& b) {
-                  return a.written == b.written && a.number == b.number;
-                }) == last + 1;
-  return range;
+  const bool plain =
+      (from.pass == to.pass || to.only) && from.jumps_back == to.jumps_back && first->number <= last->number;
+  return BarRange{first->number, last->number, from.pass, to.pass, plain};
+}
+
+std::string BarNames::text(double first_s, double last_s) const {
+  const std::optional<BarRange> bars = between(first_s, last_s);
+  return bars ? bars->text() : "";
 }
 
 }  // namespace musicblast::corpora

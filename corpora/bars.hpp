@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "corpora/piece.hpp"
 
@@ -21,7 +22,25 @@ struct BarRange {
   [[nodiscard]] std::string text() const;
 };
 
-/// From the bar at `first_s` to the bar at `last_s`. Nothing if the piece has no bars.
-[[nodiscard]] std::optional<BarRange> bars_between(const Piece& piece, double first_s, double last_s);
+/// Making one takes a pass over the bars, so keep it for many stretches. The piece must outlive it.
+class BarNames {
+ public:
+  explicit BarNames(const Piece& piece);
+
+  /// From the bar at `first_s` to the bar at `last_s`. Nothing if the piece has no bars.
+  [[nodiscard]] std::optional<BarRange> between(double first_s, double last_s) const;
+  /// Its text, or none.
+  [[nodiscard]] std::string text(double first_s, double last_s) const;
+
+ private:
+  struct Visit {
+    int pass = 1;
+    int jumps_back = 0;  ///< up to this bar
+    bool only = true;    ///< the written bar is played no other time
+  };
+
+  const Piece& piece_;
+  std::vector<Visit> visits_;  ///< for each bar
+};
 
 }  // namespace musicblast::corpora

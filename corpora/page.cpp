@@ -121,7 +121,8 @@ Piece on_the_page(const Piece& piece) {
 std::vector<std::uint32_t> first_playings(const Piece& piece) {
   std::vector<std::uint32_t> firsts(piece.notes.size());
   std::iota(firsts.begin(), firsts.end(), 0);
-  if (!has_page(piece)) return firsts;
+  const auto goes_back = [](const Bar& a, const Bar& b) { return b.written <= a.written; };
+  if (!has_page(piece) || std::ranges::adjacent_find(piece.bars, goes_back) == piece.bars.end()) return firsts;
   std::map<std::tuple<Quarters, int, int, int, int, bool>, std::uint32_t> printed;
   for (std::uint32_t& first : firsts) {
     const Note& note = piece.notes[first];

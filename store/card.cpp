@@ -14,6 +14,7 @@ constexpr std::string_view plain_letters =
     "aaaaaaccccccccddddeeeeeeeeeegggggggghhhhiiiiiiiiiiiijjkkklllllll"
     "lllnnnnnnnnnoooooooorrrrrrssssssssttttttuuuuuuuuuuuuwwyyyzzzzzzs";
 constexpr int first_accented = 0xC0;
+static_assert(first_accented + plain_letters.size() == 0x180);
 
 void add_values(std::string& text, const corpora::Piece& piece, Name name) {
   for (const corpora::Field& field : piece.fields) {

@@ -55,12 +55,13 @@ void print_pattern(const corpora::Piece& piece, const query::Pattern& pattern, s
       pattern.occurrences.size(),
       log10_evalue < -3 ? fmt::format("1e{:.0f}", log10_evalue) : fmt::format("{:.2g}", std::pow(10, log10_evalue)),
       opening(piece, prototype));
+  const corpora::BarNames bars(piece);
   Table table({">From", ">To", ">Shift", ">Alike", ""});
   for (const query::Occurrence& place :
        std::span(pattern.occurrences).first(std::min(most_rows, pattern.occurrences.size()))) {
     table.add({clock_time(place.start_s), clock_time(place.end_s), fmt::format("{:+}", place.transposition),
                &place == &prototype ? "prototype" : fmt::format("{:.0f}%", 100 * place.identity),
-               bar_range(piece, place.start_s, place.last_s)});
+               bars.text(place.start_s, place.last_s)});
   }
   print_rest(table, pattern.occurrences.size());
 }
@@ -72,10 +73,11 @@ void print_text(corpora::Piece piece, const query::Repeats& repeats, const std::
   if (keyless) piece.keys = {key_of_notes(piece)};
   if (sections.size() > 1) {
     fmt::print("Form: {}\n\n", query::form_text(sections));
+    const corpora::BarNames bars(piece);
     Table table({"Section", ">From", ">To", ""});
     for (const query::Passage& section : std::span(sections).first(std::min(most_rows, sections.size()))) {
       table.add({section.label, clock_time(section.start_s), clock_time(section.end_s),
-                 bar_range(piece, section.start_s, section.last_s)});
+                 bars.text(section.start_s, section.last_s)});
     }
     print_rest(table, sections.size());
   }

@@ -3,16 +3,17 @@
 #include "app/console.hpp"
 #include "app/input_options.hpp"
 #include "app/json/repeats.hpp"
+#include "corpora/bars.hpp"
 
 namespace musicblast::app {
 namespace {
 
 void print_passages(const corpora::Piece& piece, const std::vector<query::Passage>& passages, const std::string& kind) {
+  const corpora::BarNames bars(piece);
   Table table({kind, ">From", ">To", ">Notes", ""});
   for (std::size_t number = 1; const query::Passage& passage : passages) {
     table.add({passage.label.empty() ? std::to_string(number++) : passage.label, clock_time(passage.start_s),
-               clock_time(passage.end_s), std::to_string(passage.notes),
-               bar_range(piece, passage.start_s, passage.last_s)});
+               clock_time(passage.end_s), std::to_string(passage.notes), bars.text(passage.start_s, passage.last_s)});
   }
   fmt::print("\n");
   table.print(OutputFormat::text);

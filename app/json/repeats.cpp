@@ -3,16 +3,17 @@
 namespace musicblast::app {
 namespace {
 
-Json place_json(const corpora::Piece& piece, const auto& place) {
+Json place_json(const corpora::BarNames& bars, const auto& place) {
   Json json = {{"start_s", rounded(place.start_s)}, {"end_s", rounded(place.end_s)}};
-  add_bars(json, corpora::bars_between(piece, place.start_s, place.last_s));
+  add_bars(json, bars.between(place.start_s, place.last_s));
   return json;
 }
 
 Json passages_json(const corpora::Piece& piece, const std::vector<query::Passage>& passages) {
+  const corpora::BarNames bars(piece);
   Json list = Json::array();
   for (const query::Passage& passage : passages) {
-    list.push_back(place_json(piece, passage));
+    list.push_back(place_json(bars, passage));
     if (!passage.label.empty()) list.back()["label"] = passage.label;
   }
   return list;
@@ -23,8 +24,9 @@ Json pattern_json(const corpora::Piece& piece, const query::Pattern& pattern) {
                {"score", rounded(pattern.score, 1)},
                {"log10_evalue", rounded(pattern.log10_evalue, 1)},
                {"prototype", pattern.prototype}};
+  const corpora::BarNames bars(piece);
   for (const query::Occurrence& occurrence : pattern.occurrences) {
-    Json place = place_json(piece, occurrence);
+    Json place = place_json(bars, occurrence);
     place["transposition"] = occurrence.transposition;
     place["identity"] = rounded(occurrence.identity, 3);
     for (const std::uint32_t index : occurrence.notes) {

@@ -11,6 +11,7 @@ const LAYOUT = {
   pageMarginTop: 10,
   pageMarginBottom: 10,
   spacingStaff: 8,
+  lyricWordSpace: 2.5,
   systemMaxPerPage: 1, // so that a printer can break the page between any two
   expandNever: true,
 };

@@ -38,7 +38,7 @@ SharedPassage::Side side_of(std::size_t piece, const store::Record& record, cons
           line.name,
           first.onset_s,
           last.end_s(),
-          corpora::bars_between(record.piece, first.onset_s, last.onset_s),
+          corpora::BarNames(record.piece).between(first.onset_s, last.onset_s),
           notes.last_note - notes.first_note + 1};
 }
 

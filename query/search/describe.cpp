@@ -53,7 +53,7 @@ Place place_of(const Question& question, const blast::Outcome& outcome, const st
   const corpora::Note& first = piece.notes[notes[alignment.first_note]];
   const corpora::Note& last = piece.notes[notes[std::min<std::size_t>(alignment.last_note, notes.size() - 1)]];
   Place place{static_cast<int>(line), record.lines[line].name, first.onset_s, last.end_s()};
-  place.bars = corpora::bars_between(piece, first.onset_s, last.onset_s);
+  place.bars = corpora::BarNames(piece).between(first.onset_s, last.onset_s);
   place.score = score;
   place.evalue = outcome.tail.evalue(score, outcome.search_space);
   place.pairs = pairs_of(blast::trace(outcome.profile, melody, alignment), piece, notes);

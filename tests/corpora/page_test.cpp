@@ -53,7 +53,7 @@ TEST_CASE("A piece whose order no repeat sign gives is written as it is played")
 
 TEST_CASE("Bars are named as printed, with their pass") {
   const Piece piece = tune_in_two("|: CD | EF |1 GA :|2 Bc |: de | fg :|");  // a bar lasts a second
-  const auto named = [&](double first_s, double last_s) { return bars_between(piece, first_s, last_s).value().text(); };
+  const auto named = [&](double first_s, double last_s) { return BarNames(piece).text(first_s, last_s); };
   CHECK(named(0, 0.5) == "bar 1");
   CHECK(named(0, 2) == "bars 1-3");
   CHECK(named(2, 3) == "bars 3 (1st time) to 1 (2nd time)");
