@@ -7,9 +7,11 @@
 
 #include "corpora/abc/reader.hpp"
 #include "corpora/lists/reader.hpp"
+#include "corpora/page.hpp"
 #include "corpora/patterns/text.hpp"
 #include "corpora/text.hpp"
 #include "corpora/typed.hpp"
+#include "corpora/typed_form.hpp"
 #include "corpora/write.hpp"
 #include "query/align/pml.hpp"
 
@@ -32,7 +34,7 @@ inline bool reads_soundly(std::string_view bytes, const corpora::Format& format)
   const auto brief = [](const corpora::Bar& bar) { return bar.length < 64 && bar.metre.bar_length() < 64; };
   if (piece.notes.size() > 200 || piece.bars.size() > 50 || !std::ranges::all_of(piece.bars, brief)) return true;
   const corpora::Format& target = corpora::formats()[bytes.size() % corpora::formats().size()];
-  return target.write == nullptr || !write_piece(piece, target).empty();
+  return target.write == nullptr || !write_as_written(piece, target).empty();
 }
 
 inline bool reads_as_list(std::string_view bytes, const char* name) {
@@ -52,6 +54,9 @@ inline bool keeps_promises(std::string_view target, std::string_view bytes) {
     if (target == "pitches") return reads_as_list(bytes, "list.csv") && reads_as_list(bytes, "list.pv");
     if (target == "onsets") return std::ranges::is_sorted(corpora::read_onsets(bytes));
     if (target == "notes") return is_sound(corpora::read_typed_notes(bytes).piece);
+    if (target == "degrees")
+      return corpora::form_of_typed(bytes) != corpora::TypedForm::degrees ||
+             is_sound(corpora::read_degrees(bytes).piece);
     if (target == "fragment") return is_sound(corpora::read_abc_fragment(bytes));
     if (target == "taps") return std::ranges::is_sorted(corpora::read_typed_taps(bytes));
     if (target == "parsons") return !corpora::read_parsons(bytes).empty();
