@@ -98,7 +98,8 @@ std::vector<corpora::PatternId> find_patterns(Database& database, std::string_vi
   Connection& connection = database.connection();
   std::vector<corpora::PatternId> ids;
   for (Rows rows = connection.query(
-           "SELECT id FROM patterns WHERE library = ?1 AND ?2 IN (-1, kind) AND ?3 IN (-1, status) "
+           "SELECT id FROM patterns WHERE library = ?1 AND kind BETWEEN ?2 AND iif(?2 < 0, 255, ?2) "
+           "AND (?3 < 0 OR status = ?3) "
            "AND (?4 = '[]' OR substr(music, 1, length(?4)) = ?4) "
            "AND (?5 = '' OR instr(lower(origin || details), lower(?5)) > 0) ORDER BY kind, count DESC, id",
            id_of(connection, name), filter.kind ? static_cast<int>(*filter.kind) : -1,

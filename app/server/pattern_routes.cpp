@@ -64,8 +64,9 @@ Reply list_patterns(Request& request) {
   const long end = std::min(first + call.integer("limit", 1, 200), std::ssize(ids));
   Json patterns = Json::array();
   for (long k = first; k < end; ++k) {
-    if (std::optional<Pattern> pattern = store::load_pattern(database, call.text("library"), ids[k]))
-      patterns.push_back(with_music(std::move(*pattern)));
+    std::optional<Pattern> pattern = store::load_pattern(database, call.text("library"), ids[k]);
+    if (pattern && call.has("no-followers")) pattern->successors.clear();
+    if (pattern) patterns.push_back(with_music(std::move(*pattern)));
   }
   return json_reply({{"total", ids.size()}, {"patterns", patterns}});
 }
@@ -145,7 +146,9 @@ std::vector<Route> pattern_routes() {
   const std::vector<Option> library = options_from("patterns", {"library"});
   const std::vector<Option> listing =
       options_from("patterns", {"library", "kind", "status", "metre", "source"},
-                   {{"offset", "N", "Skip so many", "0"}, {"limit", "N", "At most so many", "24"}});
+                   {{"offset", "N", "Skip so many", "0"},
+                    {"limit", "N", "At most so many", "24"},
+                    {"no-followers", "", "Leave out the followers, of which a common rhythm has thousands"}});
   const std::vector<Option> picking = options_from("patterns", {"library", "kind", "status", "metre", "source"});
   const std::vector<Option> adding = options_from("patterns", {"library", "repeat", "find", "similarity"},
                                                   {{"piece", "ID", "The piece that has the repeat"}});

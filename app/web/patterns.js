@@ -86,6 +86,8 @@ export async function patternsView() {
   const { read_only } = await info;
   const status = new Status();
   const list = el("div");
+  /** @type {{library: string}[]} */
+  let known = [];
   const names = el("datalist", { id: "libraries" });
   const library = input("library");
   library.value = "default";
@@ -123,11 +125,10 @@ export async function patternsView() {
   /** @type {(offset: number, learn: boolean) => Promise<{total: number, patterns: Pattern[]} | undefined>} */
   async function load(offset, learn) {
     if (learn) await json("/patterns/learn", { library: library.value }, null);
-    /** @type {{library: string}[]} */
-    const known = (await json("/libraries")).libraries;
+    if (!known.some((entry) => entry.library === library.value)) known = (await json("/libraries")).libraries;
     fill(names, ...known.map((entry) => el("option", { value: entry.library })));
     if (!known.some((entry) => entry.library === library.value)) return undefined;
-    return json("/patterns", { ...valuesOf(filters), offset, limit: LIMIT });
+    return json("/patterns", { ...valuesOf(filters), offset, limit: LIMIT, "no-followers": true });
   }
 
   /** @type {(verb: string, total: number) => HTMLElement} */

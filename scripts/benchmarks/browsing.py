@@ -22,8 +22,8 @@ REQUESTS = {
     "collection, last page": f"{PAGE}&offset={PIECES - 25}",
     "collection, by type and key": f"{PAGE}&type==reel&key==D+major",
     "collection, by a word": f"{PAGE}&text=reel",
-    "patterns, first page": "/patterns?kind=rhythm&limit=24",
-    "patterns, melodic figures": "/patterns?kind=melody&limit=24",
+    "patterns, first page": "/patterns?kind=rhythm&no-followers=true",
+    "patterns, melodic figures": "/patterns?kind=melody&no-followers=true",
 }
 
 

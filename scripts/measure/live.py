@@ -5,7 +5,7 @@ stopping: Each hum of search/hum-audio is searched as the page does it, after 3 
 decoys: The same in a collection that lacks their songs, and with the hums played backwards.
 burst: 64 clients send a hum each at the same moment.
 load: 32 clients search and browse for $MINUTES (10) while `index` writes. Every answer must be the one that the command
-    line gave beforehand.
+    line gave beforehand. The tunes that are being added do not count, since some are those songs under other names.
 """
 
 import csv
@@ -146,7 +146,8 @@ def load(data: Path, scratch: Path) -> None:
             for look, seconds in enumerate(LOOKS_S if number % 4 == 1 else [LOOKS_S[-1]], 1):
                 status, answer = ask(port, f"/search?name=take.wav&looks={look}", opening(hum, seconds))
                 ended = answer.get("certain") or seconds == LOOKS_S[-1]
-                right = not ended or [hit["source"] for hit in answer.get("hits", [])[:1]] == [source]
+                sources = [hit["source"] for hit in answer.get("hits", [])]
+                right = not ended or [name for name in sources if Path(name).parent.name != "new"][:1] == [source]
                 count("live look" if number % 4 == 1 else "search", status, right)
                 if ended:
                     break
