@@ -19,6 +19,9 @@ std::int64_t odd_part(std::int64_t number) { return number == 0 ? 1 : number / (
 
 Quarters length_of_value(int value) { return {8, std::int64_t{1} << (value + 1)}; }
 
+/// No note value is the beat of a metre such as 4/41, so that is cut into quarters.
+Quarters writable_beat(Metre metre) { return odd_part(metre.unit) == 1 ? metre.beat_length() : 1; }
+
 /// A stretch of the bar that the metre holds together: the bar, half of it, a beat, or a part of one.
 struct Span {
   Quarters start;
@@ -31,7 +34,7 @@ struct Span {
 class BarWriter {
  public:
   BarWriter(const Strand& strand, const Bar& bar, bool upbeat)
-      : metre_(bar.metre), beat_(bar.metre.beat_length()), start_(bar.position), end_(bar.position + bar.length) {
+      : metre_(bar.metre), beat_(writable_beat(bar.metre)), start_(bar.position), end_(bar.position + bar.length) {
     whole_ =
         upbeat ? Span{end_ - metre_.bar_length(), end_} : Span{start_, std::max(end_, start_ + metre_.bar_length())};
     auto stroke = std::ranges::partition_point(

@@ -97,6 +97,11 @@ TEST_CASE("Ties, rests, beams and tuplets show the metre") {
   CHECK(laid_out("^C^C=Cc^F4") == "^CC=C=c ^F4");
 }
 
+TEST_CASE("A metre whose unit is no note value does not shatter the notes") {
+  const std::string abc = write_piece(tests::piece_of("X:1\nM:4/41\nL:1/4\nK:C\nCDEF|\n"), format_of_extension(".abc"));
+  CHECK_THAT(abc, Mentions("C2 D2 E2 F2"));
+}
+
 TEST_CASE("MusicXML keeps ids, each once") {
   Piece piece = read_abc_fragment("CDE");
   piece.notes[0].id = piece.notes[1].id = "hit";
