@@ -20,11 +20,13 @@ using Kind = HeardMelody::Kind;
 
 // Round values that part the real recordings of docs/recordings.md.
 constexpr double surely_lone_clarity = 0.93;
-constexpr double least_lone_clarity = 0.5;    ///< below it the tracker has lost the tune, even that of one instrument
-constexpr double perhaps_lone_clarity = 0.6;  ///< above it a mix is also read as one line
-constexpr double least_syllable_share = 0.5;  ///< of the notes that the pitch shows
+constexpr double noise_clarity = 0.05;      ///< the network imagines pitches in loud hiss, but the tracker does not
+constexpr double least_lone_clarity = 0.5;  ///< below it the tracker has lost the tune, even that of one instrument
+constexpr double lone_instrument_clarity = 0.8;  ///< below it strings ring on, or a drone sounds along
+constexpr double perhaps_lone_clarity = 0.6;     ///< above it a mix is also read as one line
+constexpr double least_syllable_share = 0.5;     ///< of the notes that the pitch shows
 constexpr double same_cut_share = 0.2;
-constexpr double least_pitched_share = 0.15;  ///< of the frames, for taps that may be short notes
+constexpr double least_pitched_share = 0.15;  ///< of the frames, below which a sound is noise or taps
 constexpr double mix_chord_share = 0.25;
 constexpr double song_chord_share = 0.5;  ///< higher, since a voice's slides and echoes look like chords
 // Shares of the frames in which a voice is surely heard. Between the last two, a mix is read both ways.
@@ -166,6 +168,15 @@ double chord_share(const PitchRoll& roll) {
   return sounding > 0 ? chords / sounding : 0;
 }
 
+/// Whether the probes hold more than the tracker can follow. What seemed to be taps may be short notes.
+bool is_mix(const PitchRoll& probes, double clarity, bool tapped) {
+  const double pitched = pitched_share(probes);
+  const double sung = sung_share(probes);
+  if (pitched < least_pitched_share || (!tapped && clarity < noise_clarity)) return false;
+  if (tapped || (pitched > 0.5 && sung < perhaps_song_share && clarity < lone_instrument_clarity)) return true;
+  return chord_share(probes) > (sung > lone_voice_share ? song_chord_share : mix_chord_share);
+}
+
 /// A voice is cut at its syllables, unless they explain too few of the notes that its pitch shows. Humming has few
 /// syllables, so a search does better with the cut by pitch, and takes the other as well only where the two differ.
 Heard hear_line(FirstPass& pass, bool sung) {
@@ -210,11 +221,11 @@ Heard hear(const SoundSource& sound, int polyphony) {
   const double clarity = pass.voice.clarity;
   bool tapped = polyphony == 0 && is_tapping(pass.voice.track, pass.notes, pass.taps_s.size());
   const bool in_doubt = polyphony == 0 && clarity < surely_lone_clarity;
-  bool mix = polyphony > 1 || (in_doubt && !tapped && clarity < least_lone_clarity);
-  const PitchRoll probes = mix ? PitchRoll() : roll_of(pass.probes.joined(), {.pitches = in_doubt});
+  const bool unclear = in_doubt && !tapped && clarity > noise_clarity && clarity < least_lone_clarity;
+  const PitchRoll probes =
+      polyphony > 1 || unclear ? PitchRoll() : roll_of(pass.probes.joined(), {.pitches = in_doubt});
   const bool sung = sung_share(probes) > lone_voice_share;
-  mix = mix || (tapped && pitched_share(probes) > least_pitched_share) ||
-        chord_share(probes) > (sung ? song_chord_share : mix_chord_share);
+  const bool mix = polyphony > 1 || unclear || is_mix(probes, clarity, tapped);
 
   Heard heard;
   if (mix) {

@@ -16,10 +16,10 @@ constexpr float sung_range = 5;  ///< either way from the middle of the singing 
 constexpr float sung_register_cost = 0.4F;
 
 // Those of a player were set on real playing with a synthetic backing.
-constexpr float played_silence = -3;  ///< the log-odds of leading at which a pitch is as good as none
-constexpr float played_start_cost = 2;
+constexpr float played_silence = -4;  ///< the log-odds of leading at which a pitch is as good as none
+constexpr float played_start_cost = 3;
 constexpr float played_stop_cost = 2;
-constexpr float played_leap_cost = 0.3F;
+constexpr float played_leap_cost = 0.5F;
 constexpr float played_free_leap = 4;
 constexpr float played_onset_weight = 0.7F;  ///< of the onset's log-odds, between the next two
 constexpr float played_faintest_onset = -4;

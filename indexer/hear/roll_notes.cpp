@@ -10,18 +10,19 @@ namespace {
 
 using corpora::Note;
 
-// In nats; round values, checked on renderings with a sound font that the network was not fitted on.
-constexpr float sounding_bias = 0.5F;
-constexpr float place_bias = 1.0F;  ///< further, for a pitch that fills one of a stated number of places
+// In nats; round values, set on the fitted part of MAPS. `place_bias` was set on Bach10's quartets.
+constexpr float sounding_bias = 0;
+constexpr float place_bias = 0.7F;  ///< further, for a pitch that fills one of a stated number of places
 constexpr float start_cost = 3.0F;
 constexpr float onset_weight = 1.5F;
-constexpr float faintest_onset = -3;
+constexpr float faintest_onset = -6;
 constexpr float clearest_onset = 2;
 constexpr float melody_bias = 0.25F;  ///< for a pitch on the leading melody's path
-constexpr float restrike_odds = 0.0F;
+constexpr float restrike_odds = 0.4F;
 constexpr std::size_t shortest_frames = 3;
-constexpr float sure_odds = 2.0F;    ///< such a note may pass an estimated polyphony, or no thick chord would survive
-constexpr double usual_share = 0.8;  ///< of the time, in which no more notes sound than the estimated polyphony
+constexpr float sure_odds = 2.0F;     ///< such a note may pass an estimated polyphony, or no thick chord would survive
+constexpr double usual_share = 0.99;  ///< of the time, in which no more notes sound than the estimated polyphony
+constexpr float sure_octave_odds = 0.9F;
 constexpr float overtone_db = 6;
 constexpr double noise_gap_db = 26.0;  ///< between the two clusters of levels, past which the lower is noise
 
@@ -94,8 +95,8 @@ void decode_pitch(const PitchRoll& roll, std::size_t column, std::vector<RollNot
   }
 }
 
-/// A note that comes and goes with a surer and louder one, at one of its odd partials, is that partial. Octaves are
-/// left, as music has so many true ones.
+/// A note that comes and goes with a surer and louder one, at one of its odd partials, is that partial. An octave
+/// must be very unsure to go, as music has so many true ones.
 void drop_overtones(std::vector<RollNote>& notes) {
   constexpr std::size_t slack_frames = 3;
   const std::vector<RollNote> all = notes;
@@ -103,11 +104,13 @@ void drop_overtones(std::vector<RollNote>& notes) {
     const auto first =
         std::ranges::lower_bound(all, note.begin - std::min(note.begin, slack_frames), {}, &RollNote::begin);
     const auto last = std::ranges::upper_bound(all, note.begin + slack_frames, {}, &RollNote::begin);
-    return note.sureness < sure_odds && std::any_of(first, last, [&](const RollNote& below) {
-             return (note.column == below.column + 19 || note.column == below.column + 28) &&
-                    note.end <= below.end + slack_frames && below.sureness > note.sureness &&
-                    below.level_db > note.level_db + overtone_db;
-           });
+    const auto explains = [&](const RollNote& below) {
+      if (note.end > below.end + slack_frames || below.sureness <= note.sureness) return false;
+      if (note.column == below.column + 12) return note.sureness < sure_octave_odds && below.level_db > note.level_db;
+      return (note.column == below.column + 19 || note.column == below.column + 28) &&
+             below.level_db > note.level_db + overtone_db;
+    };
+    return note.sureness < sure_odds && std::any_of(first, last, explains);
   });
 }
 

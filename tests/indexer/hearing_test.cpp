@@ -142,7 +142,7 @@ TEST_CASE("chords are heard away from concert pitch, within a stated polyphony")
 }
 
 TEST_CASE("a tune is voice 1 over a drone, and is tracked when it is alone") {
-  const std::vector tune = {69, 71, 74, 76, 78, 76, 74, 71, 69, 76, 69, 71, 74, 73, 71, 69};
+  const std::vector tune = {69, 71, 74, 76, 78, 76, 74, 71, 69, 64, 69, 71, 74, 73, 71, 69};
   std::vector<float> sound;
   for (std::size_t i = 0; i < tune.size(); ++i) add_tone(sound, 0.2 + 0.2 * static_cast<double>(i), 0.19, tune[i]);
   const SoundSource source = [&](const auto& take) { take(sound); };
