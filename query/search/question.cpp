@@ -132,6 +132,22 @@ Question from_notes(std::span<const corpora::Note> notes, const corpora::PitchTr
   return question;
 }
 
+double usual_gap_s(std::span<const corpora::Note> notes) {
+  std::vector<double> gaps_s;
+  for (std::size_t k = 1; k < notes.size(); ++k) gaps_s.push_back(notes[k].onset_s - notes[k - 1].onset_s);
+  return gaps_s.empty() ? HUGE_VAL : blast::median(std::move(gaps_s));
+}
+
+/// Whether an instrument's line is a long run of notes in rough tune. A hum's scores would find that in wrong tunes
+/// too.
+bool is_long_run(std::span<const corpora::Note> notes) {
+  constexpr std::size_t fewest_notes = 28;
+  constexpr double slowest_gap_s = 0.42;
+  constexpr double least_in_tune = 0.35;
+  return notes.size() >= fewest_notes && usual_gap_s(notes) < slowest_gap_s &&
+         indexer::share_in_tune(notes) > least_in_tune;
+}
+
 /// Whether a line is hummed or played, the likelier first. Of the pitch tracks in docs/accuracy.md, 99 hums in 100 keep
 /// to their tuning less well than `played_in_tune` and are slower than `fastest_sung_gap_s`. As many dance tunes keep
 /// to it better, and 9 in 10 are faster than `dance_gap_s`. Slow playing is found well as a hum.
@@ -140,9 +156,7 @@ std::vector<Hearing> hearings_of(std::span<const corpora::Note> notes) {
   constexpr double fastest_sung_gap_s = 0.2;
   constexpr double dance_gap_s = 0.25;
   constexpr double slowest_played_gap_s = 0.36;
-  std::vector<double> gaps_s;
-  for (std::size_t k = 1; k < notes.size(); ++k) gaps_s.push_back(notes[k].onset_s - notes[k - 1].onset_s);
-  const double gap_s = gaps_s.empty() ? HUGE_VAL : blast::median(std::move(gaps_s));
+  const double gap_s = usual_gap_s(notes);
   const bool in_tune = indexer::share_in_tune(notes) > played_in_tune;
   if (gap_s > (in_tune ? slowest_played_gap_s : dance_gap_s)) return {Hearing::hum};
   if (gap_s > (in_tune ? dance_gap_s : fastest_sung_gap_s)) return {Hearing::hum, Hearing::played};
@@ -154,6 +168,7 @@ std::vector<Hearing> hearings_of(const indexer::HeardMelody& melody) {
   using Kind = indexer::HeardMelody::Kind;
   if (melody.kind == Kind::instrument_in_mix) return {Hearing::played};
   if (melody.kind == Kind::voice_in_mix) return {Hearing::hum};
+  if (!melody.sung() && is_long_run(melody.notes)) return {Hearing::played};
   std::vector<Hearing> hearings = hearings_of(melody.notes);
   if (melody.sung() && hearings.front() != Hearing::hum) hearings.insert(hearings.begin(), Hearing::hum);
   return hearings;
