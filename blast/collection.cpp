@@ -2,9 +2,9 @@
 
 namespace musicblast::blast {
 
-const ScanSet& PreparedSet::scan_set() const {
-  std::call_once(scan_set_made_, [&] { scan_set_.emplace(melody_set_); });
-  return *scan_set_;
+const Panel& PreparedSet::panel() const {
+  std::call_once(panel_made_, [&] { panel_.emplace(panel_bytes_ = make_panel(melody_set_)); });
+  return *panel_;
 }
 
 const PreparedSet& PreparedSet::without_repeats() const {

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <optional>
 
-#include "blast/align/scan.hpp"
+#include "blast/align/panel.hpp"
 #include "blast/melody_set.hpp"
 #include "blast/seed/postings.hpp"
 
@@ -18,13 +18,14 @@ class PreparedSet {
   explicit PreparedSet(MelodySet melody_set) : melody_set_(std::move(melody_set)) {}
 
   [[nodiscard]] const MelodySet& melody_set() const { return melody_set_; }
-  [[nodiscard]] const ScanSet& scan_set() const;
+  [[nodiscard]] const Panel& panel() const;
   [[nodiscard]] const PreparedSet& without_repeats() const;
 
  private:
   MelodySet melody_set_;
-  mutable std::once_flag scan_set_made_;
-  mutable std::optional<ScanSet> scan_set_;
+  mutable std::once_flag panel_made_;
+  mutable std::string panel_bytes_;
+  mutable std::optional<Panel> panel_;
   mutable std::once_flag merged_made_;
   mutable std::unique_ptr<PreparedSet> merged_;
 };
@@ -39,11 +40,13 @@ class Collection {
 
   [[nodiscard]] virtual std::size_t melodies() const = 0;
   [[nodiscard]] virtual std::size_t notes() const = 0;
-  /// All of it in memory, for a scan.
+  /// All of it in memory.
   [[nodiscard]] virtual const PreparedSet& whole() = 0;
 
   /// None if there is no index.
   [[nodiscard]] virtual std::vector<AddressRange> volumes() = 0;
+  /// Calls `take` with each volume's panel, and the address from which that numbers its melodies.
+  virtual void for_each_panel(const std::function<void(const Panel&, Address)>& take) = 0;
   /// Calls `take` with the volume's list for each word from `first` to `last`.
   virtual void postings(AddressRange volume, Word first, Word last,
                         const std::function<void(std::string_view)>& take) = 0;

@@ -1,46 +1,84 @@
 #include "blast/planner.hpp"
 
 #include <algorithm>
+#include <cmath>
 
+#include "blast/seed/rhythm_seeds.hpp"
 #include "blast/seed/seed_filter.hpp"
 
 namespace musicblast::blast {
 namespace {
 
-/// Words need exact intervals. A hum's neighbourhoods are so wide that reading their postings takes longer than the
-/// scan.
-bool seeds_pay(const Query& query, Collection& collection, const Settings& settings) {
-  if (!query.pitched() || query.contour || query.ignore_repeats || settings.plan == Plan::exhaustive) return false;
+/// Why the index cannot serve the query; empty if it can.
+std::string_view against_seeds(const Query& query, Collection& collection) {
+  if (query.contour) return "a contour has no seeds";
+  if (query.ignore_repeats) return "the index holds the repeated notes that are to be ignored";
+  if (collection.volumes().empty()) return "the index does not know the filter";
+  if (!query.pitched())
+    return query.events.size() > rhythm_word_ratios + 2 ? "" : "a rhythm needs 13 onsets to have seeds";
   std::size_t run = 0;
   std::size_t longest = 0;
   for (const Event& event : query.events) longest = std::max(longest, run = event.any_pitch ? 0 : run + 1);
-  if (longest <= word_steps || collection.volumes().empty()) return false;
-  return settings.plan == Plan::seeded || (!query.performed() && !query.from_start && !query.exact_pitch &&
-                                           collection.notes() > settings.sensitivity.scanned_notes);
+  return longest > word_steps ? "" : "a seed needs five notes in a row without a wildcard";
+}
+
+/// Words must match exactly, so they lose too many real hums and taps (docs/speed.md).
+bool seeds_pay(const Query& query, Collection& collection, const Sensitivity& sensitivity) {
+  return !query.performed() && !query.from_start && !query.exact_pitch &&
+         collection.notes() > sensitivity.scanned_notes;
+}
+
+CascadeLimits limits_for(const Profile& profile, Collection& collection, const Reference& reference,
+                         const Settings& settings) {
+  constexpr double least_share = 0.005;  // that the sample can measure
+  constexpr double scanned_share = 0.7;  // for more than this, the scan saves nothing
+  constexpr double large_notes = 2e6;
+  const Sensitivity& sensitivity = settings.sensitivity;
+  const bool loose = profile.query.performed();
+  const bool small = collection.notes() <= sensitivity.exact_notes / 5;  // aligning all of it takes no longer
+  if (small || (loose && settings.plan == Plan::exhaustive)) return {0, SIZE_MAX};
+  const auto notes = static_cast<double>(collection.notes() + 1);
+  const double share = loose ? std::max(static_cast<double>(sensitivity.loose_notes) / notes, sensitivity.loose_share)
+                             : std::max(static_cast<double>(sensitivity.exact_notes) / notes, least_share);
+  // The more chance matches there are, the farther down the narrow aligner may rank a true one.
+  const double crowding = (loose                               ? std::sqrt(std::max(notes / large_notes, 1.0))
+                           : settings.plan == Plan::exhaustive ? 4
+                                                               : 0.5);
+  const auto aligned = static_cast<std::size_t>(crowding * static_cast<double>(sensitivity.aligned));
+  return {scan_score_for(profile, reference.prepared(), share < scanned_share ? share : 1),
+          std::max(aligned, (settings.iterations > 1 ? sensitivity.aligned : 0) + 3 * settings.top)};
 }
 
 }  // namespace
 
 Candidates find_candidates(const Profile& profile, Collection& collection, const Reference& reference,
                            const Settings& settings, StageLog& log) {
-  if (seeds_pay(profile.query, collection, settings)) {
-    Candidates found = best_by_seeds(profile, collection, reference.word_shares(), settings, log);
-    if (!found.chosen.empty() || settings.plan == Plan::seeded) return found;
+  const Query& query = profile.query;
+  std::string_view refusal = against_seeds(query, collection);
+  if (refusal.empty() && (settings.plan == Plan::seeded ||
+                          (settings.plan == Plan::cheapest && seeds_pay(query, collection, settings.sensitivity)))) {
+    Candidates found = (query.pitched() ? best_by_seeds : best_by_rhythm_seeds)(profile, collection,
+                                                                                reference.word_shares(), settings, log);
+    if (!found.chosen.empty()) return found;
+    refusal = "the index holds none of the query's seeds";
   }
-  const Sensitivity& sensitivity = settings.sensitivity;
-  const double share = settings.plan == Plan::exhaustive ? 1 : sensitivity.loose_share;
-  const auto loose_notes =
-      std::max(sensitivity.loose_notes, static_cast<std::size_t>(share * static_cast<double>(collection.notes())));
-  return best_by_scan(profile, collection.whole(), profile.query.performed() ? loose_notes : sensitivity.exact_notes,
-                      &log);
+  if (settings.plan == Plan::seeded) log.refusal = refusal;
+  const CascadeLimits limits = limits_for(profile, collection, reference, settings);
+  Candidates found = best_by_scan(profile, collection, limits, log);
+  // A filter may leave pieces so unlike the sample that too few of them reach its score.
+  const bool starved =
+      limits.least_scanned > 0 && found.chosen.size() < std::min(limits.aligned, collection.melodies() / 100);
+  return starved ? best_by_scan(profile, collection, {0, limits.aligned}, log) : std::move(found);
 }
 
 Candidates chance_candidates(const Profile& profile, const Reference& reference) {
   // Only for a few exact notes does the scan rank melodies much as the aligner does.
-  constexpr std::size_t fragment_notes = 25'000;
+  constexpr double fragment_share = 0.25;
   const bool filtered =
       profile.query.kind == QueryKind::fragment && !profile.query.exact_pitch && !profile.query.from_start;
-  return best_by_scan(profile, reference.prepared(), filtered ? fragment_notes : SIZE_MAX);
+  return best_by_scan(
+      profile, reference.prepared(),
+      {scan_score_for(profile, reference.prepared(), filtered ? fragment_share : 1), Tail::depth * 3 / 2});
 }
 
 }  // namespace musicblast::blast

@@ -100,7 +100,7 @@ void run_round(std::span<Collection* const> collections, const Reference& refere
     sample = chance_candidates(profile, reference);
     for (const std::uint32_t melody : sample.chosen)
       chance.push_back({0, &sample.melody_set->entry(melody), pool.add(*sample.melody_set, melody)});
-    if (sample.chosen.size() < sample.melody_set->size() / 2) pool.align_new(profile);  // more is work for all threads
+    pool.align_new(profile);
   };
   side_by_side(filter_collections, start_on_sample);  // reading the index keeps only one thread busy
 
@@ -129,8 +129,6 @@ void run_round(std::span<Collection* const> collections, const Reference& refere
   for (const Contender& contender : chance) best.push_back(pool.score(contender.slot));
   outcome.search_space = settings.search_space > 0 ? settings.search_space : melodies;
   outcome.tail = Tail(best, sample.melody_set->size(), profile.scores.tail_scale_for(profile.rows.size()));
-  if (found.size() >= Tail::settling_rank)
-    outcome.tail.settle(pool.score(found[Tail::settling_rank - 1].slot), melodies);
   outcome.hits.clear();
   for (const auto& [collection, entry, slot] : found) {
     const MelodyView melody = pool.melody(slot);

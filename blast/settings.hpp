@@ -16,17 +16,18 @@ struct Sensitivity {
   std::size_t diagonals;      ///< for which the melody is read
   std::size_t extended;       ///< of those, given a gapped extension
   std::size_t seeded_notes;   ///< in the melodies that go from there to the aligner
-  std::size_t exact_notes;    ///< in those that go from the scan to the aligner, for a written query
-  std::size_t loose_notes;    ///< the same for a hum or taps,
+  std::size_t exact_notes;    ///< in those that go from the scan to the narrow aligner, for a written query
+  std::size_t loose_notes;    ///< the same for a performed one,
   double loose_share;         ///< or this share of the collection, if that is more
+  std::size_t aligned = 0;    ///< melodies that go from there to the aligner
 };
 
 // clang-format off
 inline constexpr std::array<Sensitivity, 3> sensitivities = {{
-  // name        scanned_notes  postings    diagonals  extended  seeded_notes  exact_notes  loose_notes  loose_share
-  {"fast",       500'000,       300'000,    200,       150,      4'000,        50'000,      150'000,     0.01},
-  {"default",    2'000'000,     700'000,    500,       300,      8'000,        200'000,     800'000,     0.08},
-  {"sensitive",  20'000'000,    8'000'000,  20'000,    12'000,   300'000,      1'500'000,   6'000'000,   0.25},
+  // name       scanned     postings   diagonals  extended  seeded   exact      loose      share  aligned
+  {"fast",      500'000,    300'000,   200,       150,      4'000,   50'000,    150'000,   0.01,  64},
+  {"default",   2'000'000,  700'000,   500,       300,      8'000,   200'000,   800'000,   0.07,  192},
+  {"sensitive", 20'000'000, 8'000'000, 20'000,    12'000,   300'000, 1'500'000, 6'000'000, 0.3,   2'000},
 }};
 // clang-format on
 
@@ -61,6 +62,9 @@ class StageLog {
     since_ = now;
   }
   [[nodiscard]] const std::vector<Stage>& stages() const { return stages_; }
+
+  /// Why the plan that was asked for could not be followed; empty if it was.
+  std::string_view refusal;
 
  private:
   std::chrono::steady_clock::time_point since_ = std::chrono::steady_clock::now();

@@ -1,8 +1,17 @@
 #include "store/blobs.hpp"
 
+#include "blast/align/panel.hpp"
 #include "blast/significance/sample.hpp"
 
 namespace musicblast::store {
+namespace {
+
+Rows lines_in(Connection& connection, blast::AddressRange range) {
+  return connection.query("SELECT address, melody, drums FROM lines WHERE address >= ? AND address < ?", range.begin,
+                          range.end);
+}
+
+}  // namespace
 
 blast::MelodySet read_sample(Connection& connection) {
   blast::MelodySet melody_set;
@@ -47,12 +56,25 @@ std::vector<blast::AddressRange> read_holes(Connection& connection) {
 }
 
 void build_postings(Connection& connection, blast::AddressRange range,
-                    const std::function<void(blast::Word, std::string_view)>& take) {
-  blast::VolumeBuilder builder(range.begin);
-  Rows rows = connection.query("SELECT address, melody FROM lines WHERE address >= ? AND address < ? AND NOT drums",
-                               range.begin, range.end);
-  while (rows.next()) builder.add(rows.integer(0), melody_in(rows.bytes(1)));
+                    const std::function<void(blast::Word, std::string_view)>& take, bool with_rhythms) {
+  blast::VolumeBuilder builder(range.begin, with_rhythms);
+  for (Rows rows = lines_in(connection, range); rows.next();)
+    builder.add(rows.integer(0), melody_in(rows.bytes(1)), rows.integer(2) != 0);
   builder.finish(take);
+}
+
+std::string build_panel(Connection& connection, blast::AddressRange range) {
+  blast::MelodySet melody_set;
+  std::vector<std::uint32_t> numbers;
+  for (Rows rows = lines_in(connection, range); rows.next();) {
+    melody_set.add(melody_in(rows.bytes(1)), {.drums = rows.integer(2) != 0});
+    numbers.push_back(static_cast<std::uint32_t>(rows.integer(0) - range.begin));
+  }
+  return make_panel(melody_set, numbers);
+}
+
+bool has_panel(Connection& connection, blast::AddressRange volume) {
+  return connection.integer("SELECT count(*) FROM panels WHERE first_address = ?", volume.begin) > 0;
 }
 
 }  // namespace musicblast::store

@@ -30,6 +30,11 @@ void write_sample(Connection& connection, const blast::MelodySet& melodies);
 
 /// Makes the postings of the melodies in `range` from the table `lines`.
 void build_postings(Connection& connection, blast::AddressRange range,
-                    const std::function<void(blast::Word, std::string_view)>& take);
+                    const std::function<void(blast::Word, std::string_view)>& take, bool with_rhythms = true);
+
+/// The same for their panel, in which each melody's number is its address less the range's first.
+[[nodiscard]] std::string build_panel(Connection& connection, blast::AddressRange range);
+
+[[nodiscard]] bool has_panel(Connection& connection, blast::AddressRange volume);
 
 }  // namespace musicblast::store

@@ -8,6 +8,7 @@
 
 #include "blast/significance/sample.hpp"
 #include "store/blobs.hpp"
+#include "store/codec.hpp"
 #include "store/writer.hpp"
 
 namespace musicblast::store {
@@ -93,10 +94,13 @@ bool postings_agree(Connection& sql, blast::AddressRange volume, std::span<const
     return !offsets.empty();
   };
   bool agree = true;
-  build_postings(sql, volume, [&](blast::Word word, std::string_view list) {
-    agree = agree && next_living() && stored.integer(0) == postings_key(volume.begin, word) &&
-            blast::pack_postings(offsets) == list;
-  });
+  build_postings(
+      sql, volume,
+      [&](blast::Word word, std::string_view list) {
+        agree = agree && next_living() && stored.integer(0) == postings_key(volume.begin, word) &&
+                blast::pack_postings(offsets) == list;
+      },
+      has_panel(sql, volume));
   return agree && !next_living();
 }
 
@@ -107,6 +111,10 @@ void check_postings(Connection& sql, Findings& findings) {
     if (std::exchange(end, volume.end) != volume.begin || !postings_agree(sql, volume, holes)) {
       findings.derived.push_back(fmt::format("the postings from address {} on are wrong", volume.begin));
     }
+    Rows panel = sql.query("SELECT checksum, bytes FROM panels WHERE first_address = ?", volume.begin);
+    if (panel.next() && panel.integer(0) != checksum(panel.bytes(1)))
+      findings.derived.push_back(
+          fmt::format("the scan's copy of the melodies from address {} on is damaged", volume.begin));
   }
 }
 

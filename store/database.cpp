@@ -132,6 +132,12 @@ std::optional<PieceSummary> Database::summary(PieceId id) {
   return piece;
 }
 
+std::optional<PieceId> Database::piece_of(const std::string& source, int number) {
+  Rows row = connection_->query(
+      "SELECT pieces.id FROM pieces JOIN files ON file = files.id WHERE path = ? AND number = ?", Blob{source}, number);
+  return row.next() ? std::optional(row.integer(0)) : std::nullopt;
+}
+
 Record Database::record(PieceId id) {
   Rows row = connection_->query("SELECT title, composer, checksum, content FROM pieces WHERE id = ?", id);
   if (!row.next()) connection_->fail(fmt::format("there is no piece {}", id));

@@ -104,6 +104,7 @@ class Database {
   /// The same pieces in any order, which is quicker where only `words` and `text` are asked for.
   [[nodiscard]] std::vector<PieceId> matching(const Filter& filter);
   [[nodiscard]] std::optional<PieceSummary> summary(PieceId id);
+  [[nodiscard]] std::optional<PieceId> piece_of(const std::string& source, int number);
   /// Throws StoreError if the piece is missing or damaged.
   [[nodiscard]] Record record(PieceId id);
   /// Visits every piece in the order of find(), all as of one moment.

@@ -109,6 +109,13 @@ CREATE VIRTUAL TABLE words USING fts5 (
 );
 INSERT INTO words (words) VALUES ('rebuild');
 
+-- Derived from `lines`, a row for each volume. A volume of format 1 has none, and no rhythm words, until it is written anew.
+CREATE TABLE panels (
+  first_address INTEGER PRIMARY KEY,
+  checksum INTEGER NOT NULL,  -- XXH3 of `bytes`
+  bytes BLOB NOT NULL         -- blast/align/panel.hpp
+);
+
 ALTER TABLE patterns ADD COLUMN details TEXT NOT NULL DEFAULT '';  -- corpora/patterns/text.hpp
 CREATE INDEX patterns_in_order ON patterns (library, kind, count DESC, id, status);
 CREATE TABLE digests (    -- derived; indexer/patterns/digest.hpp
@@ -124,6 +131,7 @@ CREATE TEMP VIEW files AS SELECT id, path, hash, 1 AS reading, 1 AS hearing FROM
 CREATE TEMP VIEW cards AS SELECT id AS piece, title, composer, '' AS type, '' AS key, '' AS origin, '' AS book,
                                  '' AS number, '' AS link, '' AS prose FROM main.pieces;
 CREATE TEMP VIEW patterns AS SELECT *, '' AS details FROM main.patterns;
+CREATE TEMP VIEW panels AS SELECT 0 AS first_address, 0 AS checksum, x'' AS bytes WHERE 0;
 CREATE TEMP VIEW digests AS SELECT 0 AS library, 0 AS of_pieces, x'' AS bytes WHERE 0;
 )sql";
 

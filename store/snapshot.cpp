@@ -102,6 +102,29 @@ std::vector<blast::AddressRange> Snapshot::volumes() {
   return found;
 }
 
+void Snapshot::read_panel(blast::AddressRange volume, const std::function<void(std::string_view)>& take) {
+  Rows row = database_->connection().query("SELECT checksum, bytes FROM panels WHERE first_address = ?", volume.begin);
+  if (volume.begin < posted_end_ && row.next() && row.integer(0) == checksum(row.bytes(1))) return take(row.bytes(1));
+  take(build_panel(database_->connection(), volume));
+}
+
+void Snapshot::for_each_panel(const std::function<void(const blast::Panel&, blast::Address)>& take) {
+  const std::vector<blast::AddressRange> all = volumes();
+  // A process that searches once is quicker, and far smaller, if it keeps nothing.
+  if (!source_.scanned_.exchange(true)) {
+    for (const blast::AddressRange volume : all)
+      read_panel(volume, [&](std::string_view bytes) { take(blast::Panel(bytes), volume.begin); });
+    return;
+  }
+  const auto panels = shared(source_.panels_, [&] {
+    std::vector<std::string> read;
+    for (const blast::AddressRange volume : all)
+      read_panel(volume, [&](std::string_view bytes) { read.emplace_back(bytes); });
+    return read;
+  });
+  for (std::size_t k = 0; k < all.size(); ++k) take(blast::Panel(panels->at(k)), all[k].begin);
+}
+
 void Snapshot::postings(blast::AddressRange volume, blast::Word first, blast::Word last,
                         const std::function<void(std::string_view)>& take) {
   Connection& sql = database_->connection();

@@ -47,6 +47,8 @@ class Source {
   Cached<blast::PreparedSet> whole_;
   Cached<blast::PreparedSet> filtered_;
   Cached<Postings> unposted_;
+  Cached<std::vector<std::string>> panels_;  ///< one for each volume
+  std::atomic<bool> scanned_ = false;
 };
 
 /// The pieces that pass a filter, as of one moment, whatever is written meanwhile. For one thread at a time.
@@ -67,12 +69,16 @@ class Snapshot final : public blast::Collection {
   [[nodiscard]] std::size_t notes() const override;
   [[nodiscard]] const blast::PreparedSet& whole() override;
   [[nodiscard]] std::vector<blast::AddressRange> volumes() override;
+  void for_each_panel(const std::function<void(const blast::Panel&, blast::Address)>& take) override;
   void postings(blast::AddressRange volume, blast::Word first, blast::Word last,
                 const std::function<void(std::string_view)>& take) override;
   [[nodiscard]] std::vector<blast::AddressRange> holes() override;
   std::optional<blast::Address> fetch(blast::Address address, blast::MelodySet& melody_set) override;
 
  private:
+  /// Calls `take` with the stored panel or, if that is missing or damaged, with one that it makes.
+  void read_panel(blast::AddressRange volume, const std::function<void(std::string_view)>& take);
+
   template <class Value>
   std::shared_ptr<const Value> shared(Source::Cached<Value>& cached, const auto& make);
 

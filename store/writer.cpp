@@ -166,6 +166,9 @@ void Writer::write_volume(blast::AddressRange range) {
   build_postings(sql_, range, [&](blast::Word word, std::string_view list) {
     sql_.run("INSERT INTO postings VALUES (?, ?)", postings_key(range.begin, word), Blob{list});
   });
+  sql_.run("DELETE FROM panels WHERE first_address >= ? AND first_address < ?", range.begin, range.end);
+  const std::string panel = build_panel(sql_, range);
+  sql_.run("INSERT INTO panels VALUES (?, ?, ?)", range.begin, checksum(panel), Blob{panel});
   posted_end_ = std::max(posted_end_, range.end);
   changed_ = true;
 }
@@ -185,7 +188,7 @@ void Writer::tidy_volumes() {
     const std::int64_t lost = sql_.integer(
         "SELECT sum(end_address - first_address) FROM holes WHERE first_address >= ? AND first_address < ?",
         volume.begin, volume.end);
-    if (4 * lost > volume.size()) write_volume(volume);
+    if (4 * lost > volume.size() || !has_panel(sql_, volume)) write_volume(volume);
   }
 }
 
@@ -194,7 +197,7 @@ void Writer::rebuild(const std::vector<std::string>& dropped) {
     sql_.run("DELETE FROM pieces WHERE file = (SELECT id FROM files WHERE path = ?)", Blob{source});
     sql_.run("DELETE FROM files WHERE path = ?", Blob{source});
   }
-  sql_.script(R"(DELETE FROM lines; DELETE FROM postings; DELETE FROM volumes; DELETE FROM holes;
+  sql_.script(R"(DELETE FROM lines; DELETE FROM postings; DELETE FROM volumes; DELETE FROM holes; DELETE FROM panels;
                  DELETE FROM cards; INSERT INTO words (words) VALUES ('delete-all'))");
   totals_ = {};
   posted_end_ = 0;

@@ -132,6 +132,12 @@ float Profile::pitch_penalty(std::size_t row, float deviation) const {
   return tables[row][std::clamp<long>(std::lround(deviation), -table_reach, table_reach) + table_reach];
 }
 
+float Profile::units_per_nat() const {
+  float perfect = 0;
+  for (const Row& row : rows) perfect += row.blocks[0].gain;
+  return std::clamp(perfect_units / std::max(perfect, 1.0F), least_units_per_nat, most_units_per_nat);
+}
+
 Profile profile_of(MelodyView stretch) {
   Query query{.kind = QueryKind::tune};
   float time = 0;
@@ -142,13 +148,13 @@ Profile profile_of(MelodyView stretch) {
   return {std::move(query), fitted_scores(QueryKind::tune)};
 }
 
-StepProfile::StepProfile(const Profile& profile) : rows(profile.rows.size() - 1) {
+StepProfile::StepProfile(const Profile& profile)
+    : rows(profile.rows.size() - 1), units_per_nat(profile.units_per_nat()) {
   const Scores& scores = profile.scores;
   const auto own = [&](std::size_t row) -> const Profile::Block& { return profile.rows[row].blocks[0]; };
 
-  float perfect = 0;
-  for (const Profile::Row& row : profile.rows) perfect += row.blocks[0].gain;
-  units_per_nat = std::clamp(perfect_units / std::max(perfect, 1.0F), least_units_per_nat, most_units_per_nat);
+  if (profile.query.kind == QueryKind::hum) moves = Moves::without_slips;
+  if (!profile.query.pitched()) moves = Moves::rhythmic;
 
   const auto intervals = [&](std::size_t from, std::size_t to, float extra) {
     const float interval = own(to).pitch - own(from).pitch;

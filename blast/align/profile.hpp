@@ -44,6 +44,9 @@ struct Profile {
   /// The cost of a note that lies `deviation` semitones under the row's pitch.
   [[nodiscard]] float pitch_penalty(std::size_t row, float deviation) const;
 
+  /// The scale of the stages that work in bytes, at which a perfect match nearly fills one.
+  [[nodiscard]] float units_per_nat() const;
+
   Query query;
   Scores scores;
   std::vector<Row> rows;
@@ -51,9 +54,14 @@ struct Profile {
   std::vector<Table> tables;
 };
 
+/// What one vector instruction can look up.
+using ByteTable = std::array<std::int8_t, step_classes>;
+
 /// For seeds, extension and the scan, which compare steps in saturating bytes.
 struct StepProfile {
-  using Table = std::array<std::int8_t, step_classes>;
+  using Table = ByteTable;
+  /// Those that pay their way in the scan. A singer's wrong notes are near enough to pass as they are.
+  enum class Moves : std::uint8_t { all, without_slips, rhythmic };
 
   struct Row {
     alignas(16) Table interval;
@@ -70,6 +78,7 @@ struct StepProfile {
 
   std::vector<Row> rows;
   float units_per_nat = 1;
+  Moves moves = Moves::all;
 };
 
 /// For a stretch of a collection's own melody, of which relatives are wanted.

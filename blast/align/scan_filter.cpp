@@ -1,31 +1,164 @@
 #include "blast/align/scan_filter.hpp"
 
-namespace musicblast::blast {
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+#include <unordered_set>
 
-Candidates best_by_scan(const Profile& profile, const PreparedSet& plain, std::size_t notes, StageLog* log) {
-  const Query& query = profile.query;
-  const PreparedSet& prepared = query.ignore_repeats ? plain.without_repeats() : plain;
-  constexpr std::size_t least_scanned = 200;  // melodies that go on to the aligner, however long they are
-  const MelodySet& melody_set = prepared.melody_set();
-  const auto wanted = [&](std::size_t melody) { return !query.pitched() || !melody_set.entry(melody).origin.drums; };
-  Candidates result{&melody_set};
-  if (melody_set.notes() <= notes) {
-    for (std::uint32_t k = 0; k < melody_set.size(); ++k) {
-      if (wanted(k)) result.chosen.push_back(k);
+#include "blast/parallel.hpp"
+
+namespace musicblast::blast {
+namespace {
+
+struct Scored {
+  int loss = 0;  ///< the narrow aligner's score, negated
+  std::uint32_t hash = 0;
+  Address melody = 0;
+
+  auto operator<=>(const Scored&) const = default;
+};
+
+/// The columns that the scan needs to see.
+std::span<const PanelColumn> scanned_columns(const Query& query, std::span<const PanelColumn> columns) {
+  return query.from_start ? columns.first(std::min(columns.size(), query.events.size() * 3 / 2 + 1)) : columns;
+}
+
+class Cascade {
+ public:
+  Cascade(const Profile& profile, CascadeLimits limits, std::vector<AddressRange> holes = {})
+      : query_(profile.query), steps_(profile), narrow_(profile), limits_(limits), holes_(std::move(holes)) {}
+
+  /// The panel's melodies are numbered from `base`.
+  void add(const Panel& panel, Address base) {
+    // Enough batches to fill the narrow aligner's lanes with what the scan keeps, but some tasks for each thread.
+    const std::size_t task_batches = std::clamp<std::size_t>(panel.batches() / 4, 8, 320);
+    parallel_chunks(panel.batches(), task_batches, [&](std::size_t begin, std::size_t end) {
+      Task task;
+      for (std::size_t batch = begin; batch < end; ++batch) add_batch(panel, batch, base, task);
+      align_waiting(task);
+      const std::lock_guard lock(mutex_);
+      scored_.insert(scored_.end(), task.scored.begin(), task.scored.end());
+    });
+  }
+
+  [[nodiscard]] std::size_t passed() const { return scored_.size(); }
+
+  /// The best first. Of equal scores the lower hash wins.
+  [[nodiscard]] std::vector<Address> best() {
+    std::ranges::make_heap(scored_, std::greater());
+    std::vector<Address> melodies;
+    std::unordered_set<Address> taken;
+    for (std::uint32_t last_hash = 0; !scored_.empty(); scored_.pop_back()) {
+      std::ranges::pop_heap(scored_, std::greater());
+      const Scored next = scored_.back();
+      if (melodies.size() >= limits_.aligned && next.hash != last_hash) break;
+      if (taken.insert(next.melody).second) melodies.push_back(next.melody);
+      last_hash = next.hash;
     }
-    if (log != nullptr) log->end("load", melody_set.size(), "melodies");
+    return melodies;
+  }
+
+ private:
+  struct Task {
+    NarrowBatch waiting;
+    std::vector<Scored> scored;  ///< the last of these are waiting
+  };
+
+  void add_batch(const Panel& panel, std::size_t batch, Address base, Task& task) const {
+    const std::span<const PanelColumn> columns = panel.columns(batch);
+    const LaneScores scores = limits_.least_scanned > 0 ? scan(steps_, scanned_columns(query_, columns)) : LaneScores();
+    for (std::size_t k = 0; k < batch_lanes; ++k) {
+      if (scores[k] < limits_.least_scanned) continue;
+      const Lane lane = panel.lane(batch, k);
+      const bool wanted =
+          lane.notes > 0 && (lane.drums == 0 || !query_.pitched()) && (lane.first != 0 || !query_.from_start);
+      if (!wanted || within_any(holes_, base + lane.melody)) continue;
+      task.waiting.add(narrow_, columns, k, lane);
+      task.scored.push_back({length_cost(lane), lane.hash, base + lane.melody});
+      if (task.waiting.size() == batch_lanes) align_waiting(task);
+    }
+  }
+
+  /// As in the aligner, a long melody has no better chance than a short one.
+  [[nodiscard]] int length_cost(const Lane& lane) const {
+    constexpr float shortest = 16;
+    return query_.from_start
+               ? 0
+               : static_cast<int>(narrow_.units_per_nat * std::log(std::max<float>(lane.notes, shortest)));
+  }
+
+  void align_waiting(Task& task) const {
+    const LaneScores scores = task.waiting.align(narrow_);
+    for (std::size_t k = 0; Scored & scored : std::span(task.scored).last(task.waiting.size())) {
+      // A full byte may stand for any score, so all of those come first.
+      scored.loss = scores[k] == UINT8_MAX ? INT16_MIN : scored.loss - scores[k];
+      ++k;
+    }
+    task.waiting.clear();
+  }
+
+  const Query& query_;
+  StepProfile steps_;
+  NarrowProfile narrow_;
+  CascadeLimits limits_;
+  std::vector<AddressRange> holes_;
+  std::mutex mutex_;
+  std::vector<Scored> scored_;
+};
+
+}  // namespace
+
+int scan_score_for(const Profile& profile, const PreparedSet& sample, double share) {
+  if (share >= 1) return 0;
+  const Panel& panel = (profile.query.ignore_repeats ? sample.without_repeats() : sample).panel();
+  const StepProfile steps(profile);
+  std::array<double, UINT8_MAX + 1> notes{};
+  double wanted = 0;
+  for (std::size_t batch = 0; batch < panel.batches(); ++batch) {
+    const LaneScores scores = scan(steps, scanned_columns(profile.query, panel.columns(batch)));
+    for (std::size_t k = 0; k < batch_lanes; ++k) {
+      notes[scores[k]] += panel.lane(batch, k).notes;
+      wanted += share * panel.lane(batch, k).notes;
+    }
+  }
+  int score = UINT8_MAX;
+  while (score > 0 && (wanted -= notes[score]) > 0) --score;
+  return score;
+}
+
+Candidates best_by_scan(const Profile& profile, const PreparedSet& plain, CascadeLimits limits) {
+  const PreparedSet& prepared = profile.query.ignore_repeats ? plain.without_repeats() : plain;
+  Candidates result{&prepared.melody_set()};
+  if (result.melody_set->size() <= limits.aligned) {
+    for (std::uint32_t k = 0; k < result.melody_set->size(); ++k) {
+      if (!profile.query.pitched() || !result.melody_set->entry(k).origin.drums) result.chosen.push_back(k);
+    }
     return result;
   }
-  const ScanSet& set = prepared.scan_set();
-  if (log != nullptr) log->end("load", melody_set.size(), "melodies");
-  const std::vector<std::uint8_t> bytes =
-      set.scan(StepProfile(profile), query.from_start ? query.events.size() * 3 / 2 : SIZE_MAX);
-  std::vector<int> scores(bytes.begin(), bytes.end());
-  if (query.pitched()) {
-    for (const std::uint32_t melody : melody_set.drums()) scores[melody] = 0;
+  Cascade cascade(profile, limits);
+  cascade.add(prepared.panel(), 0);
+  for (const Address melody : cascade.best()) result.chosen.push_back(static_cast<std::uint32_t>(melody));
+  return result;
+}
+
+Candidates best_by_scan(const Profile& profile, Collection& collection, CascadeLimits limits, StageLog& log) {
+  if (profile.query.ignore_repeats || collection.melodies() <= limits.aligned || collection.volumes().empty()) {
+    Candidates result = best_by_scan(profile, collection.whole(), limits);
+    log.end("load, scan and narrow", result.chosen.size(), "melodies");
+    return result;
   }
-  result.chosen = best_of(melody_set, scores, least_scanned, notes);
-  if (log != nullptr) log->end("scan", result.chosen.size(), "melodies");
+  Cascade cascade(profile, limits, collection.holes());
+  collection.for_each_panel([&](const Panel& panel, Address base) { cascade.add(panel, base); });
+  log.end("scan and narrow", cascade.passed(), "melodies");
+  std::vector<Address> addresses = cascade.best();
+  std::ranges::sort(addresses);
+  Candidates result{.fetched = std::make_unique<MelodySet>()};
+  result.melody_set = result.fetched.get();
+  for (const Address address : addresses) {
+    if (collection.fetch(address + address_margin, *result.fetched))
+      result.chosen.push_back(static_cast<std::uint32_t>(result.fetched->size() - 1));
+  }
+  log.end("read melodies", result.chosen.size(), "melodies");
   return result;
 }
 

@@ -1,4 +1,4 @@
-// A query's steps against a melody's, as a policy for X-drop extension. The moves are those of blast/align/scan.hpp.
+// A query's steps against a melody's, as a policy for X-drop extension. The moves are the scan's, and gaps.
 #pragma once
 
 #include "blast/align/profile.hpp"

@@ -11,17 +11,20 @@ namespace musicblast::blast {
 struct Window {
   static constexpr float barred = -1e6F;
 
-  Window(const Query& query, MelodyView notes) : melody(notes), end(notes.size()), from_start_(query.from_start) {
+  /// How many notes of a melody a query may use. Players go round a tune of any length again, and singers round a short
+  /// one.
+  [[nodiscard]] static std::size_t end_for(const Query& query, std::size_t notes) {
     constexpr std::size_t short_melody = 64;
-    // Players go round a tune of any length again and again.
-    if (query.kind == QueryKind::played || (query.performed() && end < short_melody))
-      end += std::min(end, query.events.size());
-    if (query.from_start) end = std::min(end, 3 * query.events.size());
+    const bool goes_round = query.kind == QueryKind::played || (query.performed() && notes < short_melody);
+    const std::size_t end = notes + (goes_round ? std::min(notes, query.events.size()) : 0);
+    return query.from_start ? std::min(end, 3 * query.events.size()) : end;
+  }
 
+  Window(const Query& query, MelodyView notes)
+      : melody(notes), end(end_for(query, notes.size())), from_start_(query.from_start) {
     // People start at the beginning or at a phrase more often than elsewhere. These shares are set, not fitted, since
-    // the
-    // public hums were all asked for from the start; larger ones cost hums that start elsewhere their rank. Dividing by
-    // the length gives each melody the same chance.
+    // the public hums were all asked for from the start; larger ones cost hums that start elsewhere their rank.
+    // Dividing by the length gives each melody the same chance.
     constexpr float at_beginning = 0.06F;
     constexpr float at_phrase = 0.1F;
     constexpr float anywhere = 1 - at_beginning - at_phrase;

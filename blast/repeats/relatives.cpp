@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "blast/align/align.hpp"
-#include "blast/align/scan_filter.hpp"
 #include "blast/align/window.hpp"
 #include "blast/parallel.hpp"
 #include "blast/seed/word_index.hpp"
+#include "blast/significance/background.hpp"
 
 namespace musicblast::blast {
 namespace {
@@ -16,8 +16,10 @@ constexpr std::size_t long_word_steps = 7;
 constexpr std::size_t stretch_notes = 64;  ///< a longer melody is cut into stretches of about this
 constexpr std::size_t least_notes = 12;
 constexpr std::size_t votes_each_word = 25;
-constexpr std::size_t aligned = 16;  ///< candidates for each stretch
-constexpr float least_score = 25;    ///< nats; less is never significant, and needs no calibration
+constexpr std::size_t aligned = 16;   ///< candidates for each stretch
+constexpr float narrow_slack = 0.8F;  ///< the narrow aligner may give only this share of the full score
+constexpr std::size_t reported_melodies = 256;
+constexpr float least_score = 25;  ///< nats; less is never significant, and needs no calibration
 
 /// Words are intervals alone, since variants differ most in rhythm. A fixed half of all words is kept, to save memory.
 std::vector<Word> long_words(MelodyView melody) {
@@ -46,70 +48,119 @@ WordIndex index_of(const MelodySet& all, std::span<const std::uint32_t> ranked) 
   return WordIndex(std::move(postings));
 }
 
-std::vector<Alignment> align_with(const Profile& profile, const MelodySet& melody_set,
-                                  const std::vector<std::uint32_t>& chosen) {
-  std::vector<MelodyView> melodies(chosen.size());
-  std::transform(chosen.begin(), chosen.end(), melodies.begin(), [&](std::uint32_t k) { return melody_set[k]; });
-  return align(profile, melodies);
+std::size_t stretches_in(std::size_t notes) {
+  return std::max<std::size_t>(1, (notes + stretch_notes / 2) / stretch_notes);
 }
 
-Tail tail_of(const Profile& profile, const Reference& reference) {
-  const Candidates sample = best_by_scan(profile, reference.prepared(), 0);
-  std::vector<float> best;
-  for (const Alignment& alignment : align_with(profile, *sample.melody_set, sample.chosen))
-    best.push_back(alignment.score);
-  std::sort(best.rbegin(), best.rend());
-  return {best, sample.melody_set->size(), profile.scores.tail_scale_for(profile.rows.size())};
-}
+class RelativeFinder {
+ public:
+  RelativeFinder(const MelodySet& melody_set, const Reference& reference, double evalue)
+      : all_(melody_set),
+        ranked_(ranked_melodies(melody_set)),
+        index_(index_of(melody_set, ranked_)),
+        few_(few_of(reference)),
+        evalue_(evalue) {
+    for (const std::uint32_t melody : ranked_)
+      pairs_ += static_cast<double>(stretches_in(all_[melody].size()) * ranked_.size()) / 2;
+  }
+
+  [[nodiscard]] std::size_t melodies() const { return ranked_.size(); }
+
+  [[nodiscard]] std::vector<RelatedPair> relatives_of(std::uint32_t rank) const {
+    std::vector<RelatedPair> found;
+    const std::size_t notes = all_[ranked_[rank]].size();
+    for (std::size_t k = 0, count = stretches_in(notes); k < count; ++k)
+      add_pairs(rank, static_cast<std::uint32_t>(k * notes / count), (k + 1) * notes / count, found);
+    return found;
+  }
+
+ private:
+  [[nodiscard]] std::vector<std::uint32_t> voted_for(MelodyView stretch, std::uint32_t rank) const {
+    std::vector<std::uint32_t> others;
+    for (const std::uint32_t other : index_.vote(long_words(stretch), rank, votes_each_word)) {
+      if (all_.entry(ranked_[other]).origin.piece != all_.entry(ranked_[rank]).origin.piece)
+        others.push_back(ranked_[other]);
+      if (others.size() == aligned) break;
+    }
+    return others;
+  }
+
+  void add_pairs(std::uint32_t rank, std::uint32_t first, std::size_t end, std::vector<RelatedPair>& found) const {
+    const MelodyView stretch = all_[ranked_[rank]].subspan(first, end - first);
+    const std::vector<std::uint32_t> others = voted_for(stretch, rank);
+    if (others.empty()) return;
+    const Profile profile = profile_of(stretch);
+    const NarrowProfile narrow(profile);
+    NarrowBatch batch;
+    for (const std::uint32_t other : others) batch.add(narrow, all_[other]);
+    const LaneScores scores = batch.align(narrow);
+    const auto promises = [&](int score, double needed) {
+      return score >= std::min<double>(narrow_slack * needed * narrow.units_per_nat, UINT8_MAX);
+    };
+    if (!promises(std::ranges::max(scores), least_score)) return;
+    const Tail tail =
+        Tail::from_few(few_chance_scores(narrow, few_), profile.scores.tail_scale_for(profile.rows.size()));
+    const double needed = std::max<double>(tail.score_for(evalue_, pairs_), least_score);
+    std::vector<std::uint32_t> targets;
+    std::vector<MelodyView> melodies;
+    for (std::size_t k = 0; k < others.size(); ++k) {
+      if (promises(scores[k], needed)) melodies.push_back(all_[targets.emplace_back(others[k])]);
+    }
+    for (auto target = targets.begin(); const Alignment& match : align(profile, melodies)) {
+      const std::uint32_t other = *target++;
+      if (match.score < needed) continue;
+      const float prior = Window(profile.query, all_[other]).prior(match.first_note);
+      float perfect = 0;
+      for (std::uint32_t row = match.first_event + 1; row <= match.last_event; ++row)
+        perfect += profile.rows[row].blocks[0].gain;
+      found.push_back({{ranked_[rank], first + match.first_event, first + match.last_event},
+                       {other, match.first_note, match.last_note},
+                       match.score,
+                       std::min((match.score - prior) / perfect, 1.0F),
+                       tail.evalue(match.score, pairs_)});
+    }
+  }
+
+  const MelodySet& all_;
+  std::vector<std::uint32_t> ranked_;
+  WordIndex index_;
+  NarrowBatch few_;
+  double evalue_;
+  double pairs_ = 0;
+};
 
 }  // namespace
 
-std::vector<RelatedPair> find_relatives(const MelodySet& melody_set, const Reference& reference, double evalue) {
-  const std::vector<std::uint32_t> ranked = ranked_melodies(melody_set);
-  const WordIndex index = index_of(melody_set, ranked);
-  const auto stretches_in = [](std::size_t notes) {
-    return std::max<std::size_t>(1, (notes + stretch_notes / 2) / stretch_notes);
-  };
-  double pairs = 0;
-  for (const std::uint32_t melody : ranked)
-    pairs += static_cast<double>(stretches_in(melody_set[melody].size()) * ranked.size()) / 2;
+NarrowBatch few_of(const Reference& reference) {
+  const MelodySet& sample = reference.prepared().melody_set();
+  const Profile any = profile_of(chance_melody(0, stretch_notes));
+  const NarrowProfile narrow(any);
+  NarrowBatch few;
+  for (std::size_t k = 0; k < batch_lanes; ++k)
+    few.add(narrow, sample[k].first(std::min(sample[k].size(), stretch_notes)));
+  return few;
+}
 
-  std::vector<std::vector<RelatedPair>> found(ranked.size());
-  parallel_chunks(found.size(), 8, [&](std::size_t begin, std::size_t end) {
-    for (auto rank = static_cast<std::uint32_t>(begin); rank < end; ++rank) {
-      const std::uint32_t melody = ranked[rank];
-      const std::size_t notes = melody_set[melody].size();
-      for (std::size_t k = 0, count = stretches_in(notes); k < count; ++k) {
-        const auto first = static_cast<std::uint32_t>(k * notes / count);
-        const MelodyView stretch = melody_set[melody].subspan(first, (k + 1) * notes / count - first);
-        const Profile profile = profile_of(stretch);
-        std::vector<std::uint32_t> others;
-        for (const std::uint32_t other : index.vote(long_words(stretch), rank, votes_each_word)) {
-          const bool same_piece = melody_set.entry(ranked[other]).origin.piece == melody_set.entry(melody).origin.piece;
-          if (!same_piece && others.size() < aligned) others.push_back(ranked[other]);
-        }
-        std::optional<Tail> tail;
-        for (auto other = others.begin(); const Alignment& match : align_with(profile, melody_set, others)) {
-          const std::uint32_t target = *other++;
-          if (match.score < least_score) continue;
-          if (!tail) tail = tail_of(profile, reference);
-          if (tail->evalue(match.score, pairs) > evalue) continue;
-          float perfect = 0;
-          for (std::uint32_t row = match.first_event + 1; row <= match.last_event; ++row)
-            perfect += profile.rows[row].blocks[0].gain;
-          found[rank].push_back(
-              {{melody, first + match.first_event, first + match.last_event},
-               {target, match.first_note, match.last_note},
-               match.score,
-               std::min((match.score - Window(profile.query, melody_set[target]).prior(match.first_note)) / perfect,
-                        1.0F),
-               tail->evalue(match.score, pairs)});
-        }
-      }
-    }
-  });
+std::vector<float> few_chance_scores(const NarrowProfile& profile, const NarrowBatch& few) {
+  std::vector<float> scores;
+  for (const std::uint8_t score : few.align(profile))
+    scores.push_back(static_cast<float>(score) / profile.units_per_nat);
+  std::ranges::sort(scores, std::greater());
+  return scores;
+}
+
+std::vector<RelatedPair> find_relatives(const MelodySet& melody_set, const Reference& reference, double evalue,
+                                        const std::function<void(std::size_t, std::size_t)>& progress) {
+  const RelativeFinder finder(melody_set, reference, evalue);
   std::vector<RelatedPair> all;
-  for (const std::vector<RelatedPair>& some : found) all.insert(all.end(), some.begin(), some.end());
+  for (std::size_t first = 0; first < finder.melodies(); first += reported_melodies) {
+    std::vector<std::vector<RelatedPair>> found(std::min(reported_melodies, finder.melodies() - first));
+    parallel_chunks(found.size(), 1, [&](std::size_t k, std::size_t) {
+      found[k] = finder.relatives_of(static_cast<std::uint32_t>(first + k));
+    });
+    for (const std::vector<RelatedPair>& some : found) all.insert(all.end(), some.begin(), some.end());
+    if (progress) progress(first + found.size(), finder.melodies());
+  }
   return all;
 }
 

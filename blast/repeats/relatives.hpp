@@ -1,12 +1,14 @@
 // What the melodies of a collection share, without comparing all pairs.
 //
 // An index of long words names a few likely relatives for each stretch of each melody, and only those are aligned with
-// it. So the time grows in step with the collection, and with the number of stretches that do have a relative. Variants
-// drift in key and tempo, so the full aligner compares them, where a self-search uses X-drop extension.
+// it: by the narrow aligner, and then in full where that promises a pair. So the time grows in step with the
+// collection. Variants drift in key and tempo, which the X-drop extension of a self-search would not follow.
 #pragma once
 
+#include <functional>
 #include <vector>
 
+#include "blast/align/narrow.hpp"
 #include "blast/significance/statistics.hpp"
 
 namespace musicblast::blast {
@@ -27,7 +29,13 @@ struct RelatedPair {
 };
 
 /// Those with at most `evalue`. A pair is usually found from both sides. Drums are left out.
-[[nodiscard]] std::vector<RelatedPair> find_relatives(const MelodySet& melody_set, const Reference& reference,
-                                                      double evalue);
+/// `progress` is told how many melodies of how many are done. It may throw, to stop the work.
+[[nodiscard]] std::vector<RelatedPair> find_relatives(
+    const MelodySet& melody_set, const Reference& reference, double evalue,
+    const std::function<void(std::size_t, std::size_t)>& progress = {});
+
+/// The narrow aligner's scores of a stretch against the first melodies of the sample, in nats and falling.
+[[nodiscard]] std::vector<float> few_chance_scores(const NarrowProfile& profile, const NarrowBatch& few);
+[[nodiscard]] NarrowBatch few_of(const Reference& reference);
 
 }  // namespace musicblast::blast

@@ -18,10 +18,31 @@ bool within_any(std::span<const AddressRange> ranges, Address address) {
   return next != ranges.end() && next->begin <= address;
 }
 
-void VolumeBuilder::add(Address address, MelodyView melody) {
+std::optional<Word> rhythm_word(CoarseRatios ratios) {
+  constexpr int most_even = 7;
+  if (std::ranges::count(ratios, 1) > most_even) return std::nullopt;
+  Word code = 0;
+  for (const Word ratio : ratios) code = 3 * code + ratio;
+  return code << word_rhythm_bits | rhythm_word_mark;
+}
+
+void for_each_rhythm_word(std::span<const Step> steps, const std::function<void(Word, std::size_t)>& take) {
+  std::vector<Word> ratios(steps.size());
+  std::ranges::transform(steps, ratios.begin(), [](Step step) { return coarse_ratio(ratio_of(step)); });
+  for (std::size_t first = 1; first + rhythm_word_ratios <= ratios.size(); first += 2) {
+    if (const std::optional<Word> word = rhythm_word(CoarseRatios(&ratios[first], rhythm_word_ratios)))
+      take(*word, first);
+  }
+}
+
+void VolumeBuilder::add(Address address, MelodyView melody, bool drums) {
   steps_of(melody, steps_);
-  auto offset = static_cast<std::uint32_t>(address + address_margin - begin_);
-  for_each_word(steps_, [&](Word word) { postings_.push_back({word, offset++}); });
+  const auto first = static_cast<std::uint32_t>(address + address_margin - begin_);
+  if (with_rhythms_)
+    for_each_rhythm_word(steps_, [&](Word word, std::size_t step) {
+      postings_.push_back({word, first + static_cast<std::uint32_t>(step)});
+    });
+  if (!drums) for_each_word(steps_, [&, offset = first](Word word) mutable { postings_.push_back({word, offset++}); });
 }
 
 void VolumeBuilder::finish(const std::function<void(Word, std::string_view)>& take) const {

@@ -10,6 +10,7 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -36,7 +37,7 @@ inline constexpr Address volume_addresses = Address{1} << 23;  ///< exceeded onl
 }
 
 /// Calls `take(word)` for the word that starts at each step, in order.
-constexpr void for_each_word(std::span<const Step> steps, const auto& take) {
+constexpr void for_each_word(std::span<const Step> steps, auto&& take) {
   Word intervals = 0;
   std::array<Word, word_steps - 1> rhythm{};
   for (std::size_t k = 0; k < steps.size(); ++k) {
@@ -45,6 +46,18 @@ constexpr void for_each_word(std::span<const Step> steps, const auto& take) {
     if (k + 1 >= word_steps) take(intervals << word_rhythm_bits | (9 * rhythm[0] + 3 * rhythm[1] + rhythm[2]));
   }
 }
+
+// A rhythm word is ten such coarse ratios, under a code for the five bits that no other word has. Only every other one
+// is stored, and none that is nearly all even notes.
+inline constexpr std::size_t rhythm_word_ratios = 10;
+inline constexpr Word rhythm_word_mark = 31;
+using CoarseRatios = std::span<const Word, rhythm_word_ratios>;
+
+/// Nothing if it is not stored.
+[[nodiscard]] std::optional<Word> rhythm_word(CoarseRatios ratios);
+
+/// Calls `take(word, step)` for each stored rhythm word.
+void for_each_rhythm_word(std::span<const Step> steps, const std::function<void(Word, std::size_t)>& take);
 
 /// The addresses that a melody takes: a margin, in which its earliest diagonals start, then its notes, rounded up.
 inline constexpr Address address_margin = 32;
@@ -65,16 +78,18 @@ struct AddressRange {
 /// Makes the postings of one volume.
 class VolumeBuilder {
  public:
-  explicit VolumeBuilder(Address begin) : begin_(begin) {}
+  /// Volumes of the first release have no rhythm words.
+  explicit VolumeBuilder(Address begin, bool with_rhythms = true) : begin_(begin), with_rhythms_(with_rhythms) {}
 
-  /// `address` is where the melody's margin starts. Addresses must rise.
-  void add(Address address, MelodyView melody);
+  /// `address` is where the melody's margin starts. Addresses must rise. Drums have only rhythm words.
+  void add(Address address, MelodyView melody, bool drums = false);
 
   /// Calls `take` with each word's list, in the order of the words.
   void finish(const std::function<void(Word, std::string_view)>& take) const;
 
  private:
   Address begin_;
+  bool with_rhythms_;
   std::vector<Posting> postings_;
   std::vector<Step> steps_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "blast/align/align.hpp"
+#include "blast/align/scan.hpp"
 #include "blast/align/step_policy.hpp"
 #include "blast/parallel.hpp"
 
@@ -21,21 +22,20 @@ void extend_ungapped(const StepProfile& profile, const std::vector<std::vector<S
   std::stable_sort(hits.begin(), hits.end(),
                    [](const Located& a, const Located& b) { return a.anchor.row / reach < b.anchor.row / reach; });
   std::vector<Step> columns;
-  std::array<std::uint8_t, ScanSet::width> scores{};
   for (std::size_t at = 0, count = 0; at < hits.size(); at += count) {
     const std::size_t group = hits[at].anchor.row / reach;
     const std::size_t first_row = group == 0 ? 0 : (group - 1) * reach;
     const auto rows = std::span(profile.rows).subspan(first_row, std::min(3 * reach, profile.rows.size() - first_row));
-    columns.assign(rows.size() * ScanSet::width, nothing);
-    for (count = 0; count < ScanSet::width && at + count < hits.size() && hits[at + count].anchor.row / reach == group;
+    columns.assign(rows.size() * batch_lanes, nothing);
+    for (count = 0; count < batch_lanes && at + count < hits.size() && hits[at + count].anchor.row / reach == group;
          ++count) {
       const Located& hit = hits[at + count];
       for (std::size_t i = 0; i < rows.size(); ++i) {
         const std::size_t step = first_row + i + hit.anchor.column - hit.anchor.row;
-        if (step < steps[hit.melody].size()) columns[i * ScanSet::width + count] = steps[hit.melody][step];
+        if (step < steps[hit.melody].size()) columns[i * batch_lanes + count] = steps[hit.melody][step];
       }
     }
-    ungapped(rows, columns.data(), scores.data());
+    const LaneScores scores = ungapped(rows, columns.data());
     for (std::size_t lane = 0; lane < count; ++lane) hits[at + lane].score += scores[lane];
   }
 }

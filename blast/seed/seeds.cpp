@@ -61,7 +61,8 @@ void add_wrong_notes(std::span<const StepProfile::Row> rows, int most, std::vect
 
 }  // namespace
 
-WordShares::WordShares(const MelodySet& sample) : intervals_(std::size_t{1} << 4 * word_steps) {
+WordShares::WordShares(const MelodySet& sample)
+    : intervals_(std::size_t{1} << 4 * word_steps), rhythm_words_(intervals_.size()) {
   std::array<std::uint32_t, word_rhythms> rhythms{};
   std::size_t places = word_rhythms;
   std::vector<Step> steps;
@@ -73,12 +74,18 @@ WordShares::WordShares(const MelodySet& sample) : intervals_(std::size_t{1} << 4
       ++rhythms[word % (1U << word_rhythm_bits)];
       ++places;
     });
+    for_each_rhythm_word(steps, [&](Word word, std::size_t) {
+      std::uint16_t& count = rhythm_words_[word >> word_rhythm_bits];
+      count += count < UINT16_MAX ? 1 : 0;
+    });
   }
   places_ = static_cast<double>(places);
   for (Word rhythm = 0; rhythm < word_rhythms; ++rhythm) rhythms_[rhythm] = (rhythms[rhythm] + 1) / places_;
 }
 
 double WordShares::of_intervals(Word word) const { return (intervals_[word >> word_rhythm_bits] + 0.3) / places_; }
+
+double WordShares::of_rhythm_word(Word word) const { return (rhythm_words_[word >> word_rhythm_bits] + 0.3) / places_; }
 
 std::vector<Seed> choose_seeds(const StepProfile& profile, int first, int end, bool timed, const WordShares& shares,
                                const SeedBudget& budget) {

@@ -18,9 +18,11 @@ class WordShares {
   /// The share of all places that hold the word's intervals, in any rhythm.
   [[nodiscard]] double of_intervals(Word word) const;
   [[nodiscard]] double of(Word word) const { return of_intervals(word) * rhythms_[word % (1U << word_rhythm_bits)]; }
+  [[nodiscard]] double of_rhythm_word(Word word) const;
 
  private:
   std::vector<std::uint16_t> intervals_;
+  std::vector<std::uint16_t> rhythm_words_;
   std::array<double, word_rhythms> rhythms_{};
   double places_ = 1;
 };

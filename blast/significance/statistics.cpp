@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::size_t least_reference = 1024;
 constexpr std::size_t chance_notes = 80;
+constexpr double anchor_rank = 6;  // in the sample
 
 MelodySet joined(std::vector<MelodySet> samples) {
   MelodySet melody_set;
@@ -64,11 +65,10 @@ const WordShares& Reference::word_shares() const {
   return *shares_;
 }
 
-Tail::Tail(std::span<const float> best, std::size_t count, float usual_scale) : sampled_(static_cast<double>(count)) {
+Tail::Tail(std::span<const float> best, std::size_t count, float usual_scale) {
   constexpr double own_slope_share = 0.25;
   constexpr std::size_t trusted_rank = 32;  // a family seldom fills more of a sample
   constexpr double outlier_rank = 0.1;
-  constexpr double anchor_rank = 6;
   best = best.first(std::min(best.size(), depth));
   if (best.size() < depth) return;
   for (int round = 0; round < 3; ++round) {
@@ -77,16 +77,25 @@ Tail::Tail(std::span<const float> best, std::size_t count, float usual_scale) : 
   }
   const RankLine line(best, 3);
   anchor_ = line.score_at(anchor_rank);
-  share_ = anchor_rank / sampled_;
+  share_ = anchor_rank / static_cast<double>(count);
   scale_ = usual_scale * std::pow(line.scale / usual_scale, own_slope_share);
 }
 
-void Tail::settle(float score, double melodies) {
-  constexpr double most_lower = -4;  // nats
-  constexpr double most_higher = 1.5;
-  if (melodies <= sampled_) return;
-  const double error = std::log((settling_rank - 0.5) / evalue(score, melodies));
-  share_ *= std::exp((1 - sampled_ / melodies) * std::clamp(error, most_lower, most_higher));
+Tail Tail::from_few(std::span<const float> scores, float usual_scale) {
+  // A regression, by scripts/fit/fit_tail.cpp, of the tail that the whole sample gives.
+  constexpr std::array<double, 3> anchor_weights = {-4.36, 1.44, 2.89};
+  constexpr double own_slope_share = 0.21;
+  const auto [mean, spread] = upper_level(scores);
+  Tail tail;
+  tail.share_ = anchor_rank / Sample::capacity;
+  tail.anchor_ = anchor_weights[0] + anchor_weights[1] * mean + anchor_weights[2] * spread;
+  tail.scale_ = usual_scale * std::pow(spread / usual_scale, own_slope_share);
+  return tail;
+}
+
+std::pair<double, double> upper_level(std::span<const float> scores) {
+  const RankLine line(scores.first(scores.size() * 3 / 4), 3);
+  return {line.score, line.scale};
 }
 
 double Tail::score_for(double evalue, double melodies) const {

@@ -32,16 +32,14 @@ class Reference {
 class Tail {
  public:
   static constexpr std::size_t depth = 96;  ///< how many of the sample's best scores the fit needs
-  static constexpr std::size_t settling_rank = 12;
 
   /// `best` are the highest of `count` scores, falling. True relatives among them are found and left out. Their slope
   /// is noisy, so it is drawn towards `usual_scale`.
   Tail(std::span<const float> best, std::size_t count, float usual_scale);
   Tail() = default;
 
-  /// A million melodies lie far beyond a sample, so the search's own hit of `settling_rank` corrects the level. If that
-  /// one scores much more than chance would, it is taken for a relative, and corrects only a little.
-  void settle(float score, double melodies);
+  /// From the scores of a few dozen unrelated melodies, falling, for a query of whole tunes. It is rougher.
+  [[nodiscard]] static Tail from_few(std::span<const float> scores, float usual_scale);
 
   /// The number of melodies, of so many, that are expected to score as well by chance.
   [[nodiscard]] double evalue(float score, double melodies) const;
@@ -49,10 +47,12 @@ class Tail {
   [[nodiscard]] double score_for(double evalue, double melodies) const;
 
  private:
-  double sampled_ = 1;
   double anchor_ = 0;  ///< a score,
   double share_ = 1;   ///< the share of melodies that reach it,
   double scale_ = 1;   ///< and the nats of score for each nat by which that share falls
 };
+
+/// The mean of the better of some falling scores, and how quickly they fall with the logarithm of their rank.
+[[nodiscard]] std::pair<double, double> upper_level(std::span<const float> scores);
 
 }  // namespace musicblast::blast

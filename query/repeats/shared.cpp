@@ -44,13 +44,14 @@ SharedPassage::Side side_of(std::size_t piece, const store::Record& record, cons
 
 }  // namespace
 
-Shared find_shared(const std::filesystem::path& database, double evalue) {
+Shared find_shared(const std::filesystem::path& database, double evalue,
+                   const std::function<void(std::size_t, std::size_t)>& progress) {
   store::Source source(database);
   store::Snapshot snapshot(source);
   const blast::MelodySet& melodies = snapshot.whole().melody_set();
-  const std::vector<PieceLink> links =
-      link_pieces(melodies, blast::find_relatives(melodies, blast::Reference(std::vector{snapshot.sample()}), evalue),
-                  snapshot.database().find());
+  const std::vector<PieceLink> links = link_pieces(
+      melodies, blast::find_relatives(melodies, blast::Reference(std::vector{snapshot.sample()}), evalue, progress),
+      snapshot.database().find());
 
   Shared shared{.searched = snapshot.pieces()};
   shared.pairs.reserve(links.size());

@@ -37,6 +37,8 @@ struct Shared {
   std::size_t searched = 0;
 };
 
-[[nodiscard]] Shared find_shared(const std::filesystem::path& database, double evalue = 1);
+/// `progress` is told how many melodies of how many are done.
+[[nodiscard]] Shared find_shared(const std::filesystem::path& database, double evalue = 1,
+                                 const std::function<void(std::size_t, std::size_t)>& progress = {});
 
 }  // namespace musicblast::query

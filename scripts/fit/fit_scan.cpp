@@ -5,6 +5,7 @@
 // collection, and costs the logarithm of the share of all notes that the scan ranks above that song.
 #include <cmath>
 
+#include "blast/align/scan.hpp"
 #include "blast/parallel.hpp"
 #include "blast/search.hpp"
 #include "scripts/fit/cases.hpp"
@@ -24,7 +25,14 @@ struct Found {
 
 double share_above(const Found& found, const blast::PreparedSet& prepared, const blast::Scores& weights) {
   const blast::StepProfile steps(blast::Profile(found.query, weights));
-  const std::vector<std::uint8_t> scores = prepared.scan_set().scan(steps);
+  std::vector<std::uint8_t> scores(prepared.melody_set().size());
+  const blast::Panel& panel = prepared.panel();
+  for (std::size_t batch = 0; batch < panel.batches(); ++batch) {
+    for (std::size_t k = 0; const std::uint8_t score : scan(steps, panel.columns(batch))) {
+      std::uint8_t& best = scores[panel.lane(batch, k++).melody];
+      best = std::max(best, score);
+    }
+  }
   double notes = 0;
   for (std::size_t k = 0; k < scores.size(); ++k)
     notes += scores[k] >= scores[found.melody] ? prepared.melody_set().entry(k).size : 0;

@@ -5,6 +5,7 @@
 #include "blast/align/align.hpp"
 #include "blast/align/curve.hpp"
 #include "blast/align/scan.hpp"
+#include "blast/align/scan_filter.hpp"
 #include "blast/align/step_policy.hpp"
 #include "blast/seed/postings.hpp"
 #include "blast/seed/word_index.hpp"
@@ -174,38 +175,57 @@ TEST_CASE("each alphabet hears only its own facet") {
   CHECK(!same(moved, Alphabet::rhythm));
 }
 
-TEST_CASE("the vector scan equals its twin") {
-  const MelodySet melody_set = chance_set(150);
-  const ScanSet set(melody_set);
-  for_each_cpu([&] {
-    for (const auto& [kind, notes] : {std::pair(QueryKind::fragment, 12), {QueryKind::tap, 3}, {QueryKind::tune, 85}}) {
-      const StepProfile profile(profile_of(query_of(chance_melody(12, notes), kind)));
-      const std::vector<std::uint8_t> scores = set.scan(profile);
-      for (std::size_t k = 0; k < melody_set.size(); ++k)
-        REQUIRE(scores[k] == scan_scalar(profile, steps(melody_set[k])));
-      CHECK(scores[12] == *std::max_element(scores.begin(), scores.end()));
+TEST_CASE("the scan and the narrow aligner equal their twins, and rank the query's own melody first") {
+  const PreparedSet prepared(chance_set(150));
+  const Panel& panel = prepared.panel();
+  for (const auto& [kind, notes] :
+       {std::pair(QueryKind::fragment, 12), {QueryKind::hum, 14}, {QueryKind::tap, 40}, {QueryKind::tune, 85}}) {
+    const Profile profile = profile_of(query_of(chance_melody(12, notes), kind));
+    const StepProfile by_steps(profile);
+    const NarrowProfile narrow(profile);
+    std::vector<int> scanned(150);
+    for (std::size_t batch = 0; batch < panel.batches(); ++batch) {
+      const LaneScores scores = scan_scalar(by_steps, panel.columns(batch));
+      NarrowBatch lanes;
+      for (std::size_t k = 0; k < batch_lanes; ++k) {
+        scanned[panel.lane(batch, k).melody] += scores[k];
+        lanes.add(narrow, panel.columns(batch), k, panel.lane(batch, k));
+      }
+      const LaneScores aligned = lanes.align_scalar(narrow);
+      for_each_cpu([&] {
+        REQUIRE(scan(by_steps, panel.columns(batch)) == scores);
+        REQUIRE(lanes.align(narrow) == aligned);
+      });
     }
-  });
+    CHECK(std::ranges::max_element(scanned) - scanned.begin() == 12);
+    CHECK(best_by_scan(profile, prepared, {0, 1}).chosen == std::vector<std::uint32_t>{12});
+  }
 }
 
-TEST_CASE("the scan finds a match across the cut of a long melody") {
-  MelodySet melody_set;
-  melody_set.add(chance_melody(5, 6000), {});
-  const StepProfile profile(profile_of(query_of(melody_set[0].subspan(2040, 16), QueryKind::fragment)));
-  CHECK(ScanSet(melody_set).scan(profile)[0] == scan_scalar(profile, steps(melody_set[0])));
+TEST_CASE("the cascade finds a match across the cut of a long melody") {
+  MelodySet melody_set = chance_set(100);
+  melody_set.add(chance_melody(500, 6000), {});
+  const PreparedSet prepared(std::move(melody_set));
+  const Profile profile = profile_of(query_of(prepared.melody_set()[100].subspan(376, 16), QueryKind::fragment));
+  CHECK(best_by_scan(profile, prepared, {scan_score_for(profile, prepared, 0.1), 1}).chosen ==
+        std::vector<std::uint32_t>{100});
+}
+
+TEST_CASE("a panel of the wrong size has no batches") {
+  const std::string bytes = make_panel(chance_set(70));
+  CHECK(Panel(bytes).batches() == 2);
+  for (const std::size_t size : {std::size_t{0}, std::size_t{9}, bytes.size() - 1})
+    CHECK(Panel(std::string_view(bytes).substr(0, size)).batches() == 0);
 }
 
 TEST_CASE("the ungapped filter equals its twin") {
   const StepProfile profile(profile_of(query_of(chance_melody(3, 20), QueryKind::fragment)));
-  std::vector<Step> columns(19 * ScanSet::width);
+  std::vector<Step> columns(19 * batch_lanes);
   for (std::size_t k = 0; k < columns.size(); ++k)
-    columns[k] = steps(chance_melody(k % ScanSet::width, 20))[k / ScanSet::width];
-  for_each_cpu([&] {
-    std::array<std::uint8_t, ScanSet::width> best{};
-    ungapped(profile.rows, columns.data(), best.data());
-    for (std::size_t k = 0; k < best.size(); ++k)
-      REQUIRE(best[k] == ungapped_scalar(profile.rows, steps(chance_melody(k, 20))));
-  });
+    columns[k] = steps(chance_melody(k % batch_lanes, 20))[k / batch_lanes];
+  const LaneScores best = ungapped_scalar(profile.rows, columns.data());
+  CHECK(std::ranges::max_element(best) - best.begin() == 3);
+  for_each_cpu([&] { REQUIRE(ungapped(profile.rows, columns.data()) == best); });
 }
 
 TEST_CASE("the vector aligner and curve equal their twins") {

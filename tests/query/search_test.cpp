@@ -66,7 +66,7 @@ Ranking ranking(query::Searcher& searcher, const query::Question& question, cons
 }
 
 /// Budgets so small that every stage has to choose.
-blast::Settings tight(blast::Plan plan) { return {{"tight", 0, 60'000, 60, 40, 1000, 1000, 1000}, plan, 20}; }
+blast::Settings tight(blast::Plan plan) { return {{"tight", 0, 60'000, 60, 40, 1000, 1000, 1000, 0.1, 30}, plan, 20}; }
 
 }  // namespace
 
@@ -114,10 +114,33 @@ TEST_CASE("taps find their tune, if they are enough to tell it from others") {
   const tests::Scratch scratch;
   add(scratch / "a.db", all_numbers());
   query::Searcher searcher({scratch / "a.db"});
+  int through_seeds = 0;  // a rhythm of nearly even notes has none
   for (int number = 100; number < 120; ++number) {
     const query::Question taps = {tests::query_of(blast::MelodyView(tune(number)).subspan(2, 36), QueryKind::tap)};
     CHECK(std::get<0>(ranking(searcher, taps).at(0)) == std::to_string(number));
+    const query::Answer seeded = searcher.search(taps, {{.plan = blast::Plan::seeded}});
+    through_seeds += seeded.log.refusal.empty() ? 1 : 0;
+    CHECK(seeded.hits.at(0).piece.title == std::to_string(number));
   }
+  CHECK(through_seeds >= 15);
+  const query::Question few = {tests::query_of(blast::MelodyView(tune(100)).first(8), QueryKind::tap)};
+  CHECK(searcher.search(few, {{.plan = blast::Plan::seeded}}).log.refusal == "a rhythm needs 13 onsets to have seeds");
+}
+
+TEST_CASE("a hit has one E-value by any plan, and a damaged panel changes nothing") {
+  const tests::Scratch scratch;
+  add(scratch / "a.db", all_numbers());
+  const auto best_by = [&](blast::Plan plan) {
+    query::Searcher searcher({scratch / "a.db"});
+    return ranking(searcher, question_of(150, QueryKind::hum), tight(plan)).at(0);
+  };
+  const auto scanned = best_by(blast::Plan::cheapest);
+  CHECK(best_by(blast::Plan::seeded) == scanned);
+  CHECK(best_by(blast::Plan::exhaustive) == scanned);
+  Database database(scratch / "a.db", Database::Access::create);
+  database.connection().script("UPDATE panels SET bytes = zeroblob(length(bytes))");
+  CHECK(best_by(blast::Plan::cheapest) == scanned);
+  CHECK(store::check(database).derived.size() == 1);
 }
 
 TEST_CASE("search ignores threads, order of indexing, steps, removals and shards") {
