@@ -51,6 +51,7 @@ double seconds(std::string_view text) {
 
 indexer::RhythmOptions rhythm_options(const Call& call) {
   indexer::RhythmOptions options{.ignore_grid = call.has("free")};
+  if (call.has("reading")) options.reading = call.integer("reading", 1, indexer::offered_readings) - 1;
   if (call.has("tempo")) options.beats_per_minute = call.number("tempo", 10, 600);
   if (call.has("time")) {
     options.metre = corpora::parse_metre(call.text("time"));
@@ -79,6 +80,7 @@ std::vector<Option> transcriber_options() {
           {"key", "KEY", "The key, such as Bb, F#m or \"D dorian\""},
           {"shortest", "VALUE", "The shortest note to write, such as 1/16"},
           {"tuplets", "LIST", "The tuplets allowed, of 3,5,6,7,9, or none", "3,5"},
+          {"reading", "N", "Write the Nth likeliest reading of the metre, from 1 to 4"},
           {"bar-at", "TIME", "Start a bar at the chord played nearest to this time", "", true},
           {"click-track", "N", "Part N of the file beats time, and is left out"},
           {"click-key", "NOTE", "This key, such as A0, beats time and is left out"},

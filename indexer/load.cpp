@@ -5,7 +5,6 @@
 #include "indexer/hear/sung_notes.hpp"
 
 namespace musicblast::indexer {
-namespace {
 
 corpora::Piece piece_of_list(corpora::NumberList list) {
   if (list.kind == corpora::ListKind::taps) return tapped_piece(list.onsets_s);
@@ -17,8 +16,6 @@ corpora::Piece piece_of_list(corpora::NumberList list) {
   }
   return piece;
 }
-
-}  // namespace
 
 corpora::Reading load(const std::filesystem::path& path, const LoadOptions& options) {
   const corpora::Format& format = corpora::detect_format(path);

@@ -16,4 +16,7 @@ struct LoadOptions {
 /// part. Throws InputError with the cause. Thread-safe.
 [[nodiscard]] corpora::Reading load(const std::filesystem::path& path, const LoadOptions& options = {});
 
+/// Throws InputError if a pitch track holds no note.
+[[nodiscard]] corpora::Piece piece_of_list(corpora::NumberList list);
+
 }  // namespace musicblast::indexer

@@ -39,6 +39,16 @@ Json bar_json(const corpora::Bar& bar, const indexer::BarReason& reason) {
   return json;
 }
 
+Json reading_json(const indexer::MetreReading& reading) {
+  Json downbeats = Json::array();
+  for (const double time_s : reading.downbeats_s) downbeats.push_back(rounded(time_s));
+  return {{"time_signature", reading.metre.text()},
+          {"beats_per_minute", rounded(reading.beats_per_minute, 1)},
+          {"relation", reading.relation},
+          {"probability", rounded(reading.probability, 3)},
+          {"downbeats_s", std::move(downbeats)}};
+}
+
 }  // namespace
 
 std::string_view rule_name(indexer::BarReason::Rule rule) {
@@ -77,6 +87,9 @@ Json to_json(const indexer::Transcription& transcription, std::string_view sourc
                {"key", key_name(piece.keys[0])},
                {"beats_per_minute", rounded(beats_per_minute(piece), 1)}};
   json["read_as"] = transcription.as_tune ? "tune" : "keyboard";
+  json["metre_doubtful"] = transcription.close;
+  json["readings"] = Json::array();
+  for (const indexer::MetreReading& reading : transcription.readings) json["readings"].push_back(reading_json(reading));
   json["beats_s"] = std::move(beats);
   json["downbeats_s"] = std::move(downbeats);
   json["bars"] = std::move(bars);

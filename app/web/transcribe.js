@@ -25,20 +25,39 @@ import { roll } from "./roll.js";
 import { notesPlayer, playButton } from "./sound.js";
 
 /**
+ * @typedef {{time_signature: string, beats_per_minute: number, relation: string, probability: number}} Reading
  * @typedef {{title: string, time_signature: string, key: string, beats_per_minute: number, musicxml: string,
+ *   metre_doubtful: boolean, readings: Reading[],
  *   notes: import("./api.js").Note[], bars: {number: number, written: number, onset_s: number, doubtful: boolean, doubt?: string}[]}} Transcription
  */
 
 const FORMATS = { musicxml: "MusicXML", mid: "MIDI", abc: "ABC", gmn: "GUIDO" };
 const [BUILT_IN, NO_PATTERNS] = ["", " "]; // no library has these names
 
-/** @type {(result: Transcription, download: (format: string) => unknown) => HTMLElement} */
-function view(result, download) {
+/** @type {(result: Transcription, shown: number, choose: (reading: number) => unknown) => HTMLElement} */
+function readings(result, shown, choose) {
+  const buttons = result.readings.map((reading, index) => {
+    const relation = index === 0 ? "likeliest" : reading.relation;
+    const one = button(`${reading.time_signature} at ${Math.round(reading.beats_per_minute)} (${relation})`, () =>
+      choose(index + 1),
+    );
+    one.setAttribute("aria-pressed", String(index + 1 === shown));
+    return one;
+  });
+  const label = result.metre_doubtful ? "The bar lines are in doubt. Try another reading:" : "Other readings:";
+  return el("div", { class: "row readings" }, el("span", { class: "small" }, label), ...buttons);
+}
+
+/** @type {(result: Transcription, download: (format: string) => unknown, others: HTMLElement | false) => HTMLElement} */
+function view(result, download, others) {
   const doubts = result.bars.filter((bar) => bar.doubtful);
   const ready = (/** @type {Element} */ box) =>
-    box
-      .querySelectorAll(".measure")
-      .forEach((measure, index) => measure.classList.toggle("doubtful", doubts.some((bar) => bar.written === index)));
+    box.querySelectorAll(".measure").forEach((measure, index) =>
+      measure.classList.toggle(
+        "doubtful",
+        doubts.some((bar) => bar.written === index),
+      ),
+    );
   return el(
     "section",
     { class: "card" },
@@ -48,6 +67,7 @@ function view(result, download) {
       playButton("Listen", () => notesPlayer(result.notes)),
       ...Object.entries(FORMATS).map(([format, name]) => button(`Download ${name}`, () => download(format))),
     ),
+    others,
     doubts.length > 0 &&
       el(
         "details",
@@ -87,10 +107,11 @@ export async function transcribeView() {
   );
   options.addEventListener("change", () => run());
 
-  function run(file = take) {
+  function run(file = take, reading = 1) {
     if (!(take = file)) return;
     const parameters = {
       ...valuesOf(options),
+      ...(reading > 1 && { reading }),
       ...(library.value === NO_PATTERNS && { library: "", "no-patterns": true }),
     };
     status.during("Transcribing…", json("/transcribe", parameters, file), (/** @type {Transcription} */ result) => {
@@ -103,7 +124,8 @@ export async function transcribeView() {
             return `Saved as ${result.title}.${as}.`;
           },
         );
-      fill(output, view(result, download));
+      const others = result.readings.length > 1 && readings(result, reading, (other) => run(file, other));
+      fill(output, view(result, download, others));
       return `${counted(result.bars.length, "bar")} of ${result.time_signature} in ${result.key}, at about ${Math.round(result.beats_per_minute)} beats a minute.`;
     });
   }

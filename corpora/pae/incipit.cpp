@@ -168,7 +168,8 @@ class IncipitReader {
     int alter = accidentals_.alter_of(step, octave_, printed);
     if (!printed && !score_.notes.empty()) {
       const auto& [before, tied, continues] = score_.notes.back();
-      if (tied && before.pitch == pitch_of(step, before.alter, octave_) && before.step == step) alter = before.alter;
+      if (tied && before.pitch == pitch_of(step, before.alter, octave_) && before.step == step)
+        alter = corpora::Spelling{step, before.alter}.alter;
     }
     note.pitch = pitch_of(step, alter, octave_);
     note.alter = static_cast<std::int8_t>(alter);

@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 #include <tuple>
 #include <unordered_set>
 
+#include "corpora/spelling.hpp"
 #include "corpora/written.hpp"
 
 namespace musicblast::corpora {
@@ -113,6 +115,28 @@ std::vector<PatternBar> bars_of(const Piece& piece, bool (*wanted)(const Piece&,
     }
   }
   return bars;
+}
+
+std::vector<PatternNote> notation_of(const Piece& piece, const std::vector<PatternBar>& bars) {
+  const auto lower = [](const Note& note) { return note.staff > 1; };
+  if (std::ranges::none_of(piece.notes, lower) || std::ranges::count(piece.notes, 0, &Note::step) > 0) return {};
+  std::map<std::pair<Quarters, int>, PatternNote> longest;
+  for (const Note& note : piece.notes) {
+    PatternNote& known = longest[{note.position, note.pitch}];
+    if (note.length > known.length)
+      known = {note.length, static_cast<std::uint8_t>(lower(note) ? 2 : 1),
+               static_cast<std::int8_t>(Spelling{note.step, note.alter}.fifths())};
+  }
+  std::vector<PatternNote> notation;
+  for (std::size_t i = 0; i < bars.size(); ++i) {
+    for (const auto& [offset, pitches] : bars[i].onsets) {
+      for (const char pitch : pitches) notation.push_back(longest[{piece.bars[i].position + offset, pitch}]);
+    }
+  }
+  const auto unwritable = [](const PatternNote& note) {
+    return note.length < Quarters(1, 256) || std::abs(note.fifths) > 20;
+  };
+  return std::ranges::any_of(notation, unwritable) ? std::vector<PatternNote>() : notation;
 }
 
 Piece piece_of(const std::vector<PatternBar>& bars) {

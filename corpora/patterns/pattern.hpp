@@ -26,6 +26,15 @@ struct PatternBar {
   bool operator==(const PatternBar&) const = default;
 };
 
+/// How a score writes one of a pattern's pitches.
+struct PatternNote {
+  Quarters length;
+  std::uint8_t staff = 1;
+  std::int8_t fifths = 0;  ///< its spelling, on the line of fifths
+
+  bool operator==(const PatternNote&) const = default;
+};
+
 /// A hash of a pattern's music, 48 bits wide, so that a pattern keeps its name when it is learnt again.
 using PatternId = std::int64_t;
 
@@ -64,6 +73,7 @@ struct Pattern {
   std::optional<int> key_fifths;        ///< the signature that goes with its pitches
   std::optional<double> log10_evalue;   ///< of how many figures would recur as often by chance
   std::vector<Occurrence> occurrences;  ///< the first few
+  std::vector<PatternNote> notation;    ///< of a piece on two staves: one for each pitch of each onset, in order
 
   bool operator==(const Pattern&) const = default;
 };
@@ -96,6 +106,9 @@ void sort_patterns(Library& library);
 
 /// The bars of a notated piece, with the onsets of the notes that `wanted` lets through. Grace notes have none.
 [[nodiscard]] std::vector<PatternBar> bars_of(const Piece& piece, bool (*wanted)(const Piece&, const Note&));
+
+/// For the pitches of `bars`, which are the piece's. Empty unless it is a spelt score on two staves.
+[[nodiscard]] std::vector<PatternNote> notation_of(const Piece& piece, const std::vector<PatternBar>& bars);
 
 /// A piece that sounds the bars, each onset lasting until the next. A rhythm is played on middle C.
 [[nodiscard]] Piece piece_of(const std::vector<PatternBar>& bars);

@@ -73,6 +73,17 @@ std::string take_quoted_name(Cursor& in) {
   return name;
 }
 
+/// "3/2:1:-2" is a dotted quarter on the upper staff, spelt as B flat.
+PatternNote parse_written(std::string_view word) {
+  Cursor in(word);
+  const Quarters length = parse_length(in.take_until(':'));
+  const std::string_view staff = in.take_until(':');
+  const double fifths = parse_number(in.rest()).value_or(HUGE_VAL);
+  if ((staff != "1" && staff != "2") || std::abs(fifths) > 20 || fifths != std::floor(fifths))
+    refuse(word, "is no written note; write a length, a staff and a place among the fifths, such as 3/2:1:-2");
+  return {length, static_cast<std::uint8_t>(staff == "1" ? 1 : 2), static_cast<std::int8_t>(fifths)};
+}
+
 /// Returns whether `name` is one of the fields of details_text().
 bool read_detail(std::string_view name, std::string_view value, Pattern& pattern) {
   if (name == "key") {
@@ -89,8 +100,10 @@ bool read_detail(std::string_view name, std::string_view value, Pattern& pattern
     occurrence.title = take_quoted_name(in);
     occurrence.file = take_quoted_name(in);
     occurrence.bar = static_cast<int>(std::min<std::int64_t>(parse_count(trimmed(in.rest()), INT32_MIN), INT32_MAX));
+  } else if (name == "written") {
+    for (const std::string_view word : split(value)) pattern.notation.push_back(parse_written(word));
   }
-  return name == "key" || name == "evalue" || name == "at";
+  return name == "key" || name == "evalue" || name == "at" || name == "written";
 }
 
 /// What stands before the music, and what after it.
@@ -204,7 +217,8 @@ class LibraryReader {
           entry.successors.emplace_back(label, successor.done() ? 1 : parse_count(successor.rest(), 1));
         }
       } else if (!read_detail(name, value, pattern)) {
-        refuse(name.empty() ? value : name, "is none of count, pieces, spread, key, evalue, at, next and from");
+        refuse(name.empty() ? value : name,
+               "is none of count, pieces, spread, key, evalue, at, written, next and from");
       }
     }
   }
@@ -374,6 +388,9 @@ std::string details_text(const Pattern& pattern) {
   if (pattern.log10_evalue) text += fmt::format("; evalue 10^{}", *pattern.log10_evalue);
   for (const auto& [title, file, bar] : pattern.occurrences)
     text += fmt::format("; at {} {} {}", quoted_name(title), quoted_name(file), bar);
+  if (!pattern.notation.empty()) text += "; written";
+  for (const auto& [length, staff, fifths] : pattern.notation)
+    text += fmt::format(" {}:{}:{}", length.text(), staff, int{fifths});
   return text;
 }
 
@@ -381,7 +398,7 @@ void parse_details(std::string_view text, Pattern& pattern) {
   for (const std::string_view field : split(text, ";")) {
     Cursor in(trimmed(field));
     const std::string_view name = in.take_while(is_letter);
-    if (!read_detail(name, trimmed(in.rest()), pattern)) refuse(field, "is none of key, evalue and at");
+    if (!read_detail(name, trimmed(in.rest()), pattern)) refuse(field, "is none of key, evalue, at and written");
   }
 }
 

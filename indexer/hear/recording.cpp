@@ -23,15 +23,20 @@ HeardFile hear_file(const std::filesystem::path& path, int polyphony, double lon
   return file;
 }
 
-corpora::Reading hear_recording(const std::filesystem::path& path, int polyphony) {
-  HeardFile heard = hear_file(path, polyphony, corpora::limits::recording_s);
+corpora::Piece heard_piece(Heard heard) {
   corpora::Piece piece =
       heard.tapped ? tapped_piece(heard.taps_s) : corpora::Piece{.parts = {{}}, .notes = std::move(heard.notes)};
   if (piece.notes.empty()) throw InputError("no melody heard: the recording holds only silence or noise");
   if (!heard.tapped && heard.melodies[0].kind == HeardMelody::Kind::lone_voice) piece.parts[0].name = sung_part_name;
+  piece.recording = true;
+  return piece;
+}
+
+corpora::Reading hear_recording(const std::filesystem::path& path, int polyphony) {
+  HeardFile heard = hear_file(path, polyphony, corpora::limits::recording_s);
+  corpora::Piece piece = heard_piece(heard);
   piece.title = std::move(heard.title);
   piece.composer = std::move(heard.artist);
-  piece.recording = true;
   return {.pieces = {std::move(piece)}, .warnings = std::move(heard.warnings)};
 }
 

@@ -18,6 +18,9 @@ struct HeardFile : Heard {
 /// Streams the file to hear(). Throws InputError if it cannot be decoded, or is longer than `longest_s`.
 [[nodiscard]] HeardFile hear_file(const std::filesystem::path& path, int polyphony, double longest_s);
 
+/// Throws InputError if there are no notes in it.
+[[nodiscard]] corpora::Piece heard_piece(Heard heard);
+
 /// One piece, titled from the file's tags. `polyphony` is the most notes that sound at once, or 0 if that is not known.
 /// The sound is streamed. Throws InputError if there are no notes in it.
 [[nodiscard]] corpora::Reading hear_recording(const std::filesystem::path& path, int polyphony);

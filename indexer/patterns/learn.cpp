@@ -170,6 +170,7 @@ void Learner::add_whole(const Bars& bars) {
   whole_onsets_ += onsets;
   Pattern& pattern = count(pieces_, Pattern::Kind::piece, bars, 0).pattern;
   pattern.origin = name_.title;
+  pattern.notation = notation_of(*piece_, bars);
   if (!piece_->keys.empty()) pattern.key_fifths = std::clamp(piece_->keys[0].fifths, -7, 7);
 }
 
@@ -200,7 +201,7 @@ bool Learner::add(const Piece& piece, std::string_view file) {
   return true;
 }
 
-Library Learner::patterns_of(Tallies tallies, int least_count) {
+Library Learner::patterns_of(Tallies&& tallies, int least_count) {
   Library found;
   for (auto& [id, tally] : tallies) {
     if (tally.pattern.count < least_count) continue;

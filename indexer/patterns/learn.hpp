@@ -42,7 +42,7 @@ class Learner {
                std::size_t first_bar);
   void add_rhythms(const std::vector<corpora::PatternBar>& bars);
   void add_whole(const std::vector<corpora::PatternBar>& bars);
-  static corpora::Library patterns_of(Tallies tallies, int least_count);
+  static corpora::Library patterns_of(Tallies&& tallies, int least_count);
 
   LearnOptions options_;
   Tallies words_;

@@ -7,12 +7,14 @@
 namespace musicblast::indexer {
 
 Learnt learn_library(store::Database& database, std::string_view name, const store::Filter& filter,
-                     const LearnOptions& options) {
+                     const LearnOptions& options, const std::function<void(std::size_t, std::size_t)>& progress) {
   Learnt learnt;
   Learner learner(options);
   {
     const store::Transaction snapshot(database.connection(), store::Transaction::reading);
-    for (const store::PieceId id : database.find(filter)) {
+    const std::vector<store::PieceId> ids = database.find(filter);
+    for (std::size_t done = 0; const store::PieceId id : ids) {
+      if (progress) progress(done++, ids.size());
       store::Record record = database.record(id);
       // `index` leaves a MIDI file that follows its grid as it is. No library sways what is learnt from it.
       if (record.piece.timing == corpora::Timing::sequenced) quantise(record.piece, {.quick = true}, {});

@@ -15,8 +15,10 @@ struct Learnt {
 };
 
 /// Learns library `name` anew from the pieces that `filter` lets through. What users wrote or decided stays.
+/// `progress` is told how many pieces of how many are done. If it throws, nothing has changed.
 Learnt learn_library(store::Database& database, std::string_view name, const store::Filter& filter = {},
-                     const LearnOptions& options = {});
+                     const LearnOptions& options = {},
+                     const std::function<void(std::size_t, std::size_t)>& progress = {});
 
 /// Throws UsageError, naming those that there are, if the database has no such library.
 [[nodiscard]] corpora::Library library_named(store::Database& database, std::string_view name);

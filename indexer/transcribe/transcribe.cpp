@@ -8,6 +8,7 @@
 
 #include "corpora/error.hpp"
 #include "corpora/page.hpp"
+#include "corpora/spelling.hpp"
 #include "corpora/write.hpp"
 #include "indexer/transcribe/notation/expression.hpp"
 #include "indexer/transcribe/notation/keys.hpp"
@@ -24,7 +25,10 @@ namespace {
 using corpora::Note;
 using corpora::Piece;
 
+using KnownNotes = std::span<const std::optional<corpora::PatternNote>>;
+
 constexpr int usual_voices = 2;
+constexpr float no_ornament = -9;               // log-odds
 constexpr std::uint16_t first_lower_voice = 5;  // each staff has four
 
 /// Takes the click out of the performance, and returns its times.
@@ -46,18 +50,43 @@ std::vector<double> extract_click(Piece& piece, const TranscribeOptions::Click& 
   return clicks_s;
 }
 
+/// Drones and the echoes of a group in unison are heard beside a tune as a few further notes. Drops them, if that is
+/// all there is besides a tune.
+bool keep_leading_tune(Piece& piece, const RhythmOptions& options) {
+  constexpr double least_share = 0.7;
+  if (!piece.recording) return false;
+  Piece lead = piece;
+  std::erase_if(lead.notes, [](const Note& note) { return note.voice != 1; });
+  if (static_cast<double>(lead.notes.size()) < least_share * static_cast<double>(piece.notes.size()) ||
+      !is_tune(lead, options))
+    return false;
+  piece = std::move(lead);
+  return true;
+}
+
 /// Staves, ornaments, lengths and voices for the notes of one part. Moves to `absorbed` those that get no head.
-void notate_part(std::vector<Note>& notes, const Piece& piece, bool sequenced, const TranscribeOptions& options,
-                 std::vector<Note>& absorbed) {
+void notate_part(std::vector<Note>& notes, KnownNotes known, const Piece& piece, bool sequenced,
+                 const TranscribeOptions& options, std::vector<Note>& absorbed) {
   const bool drums = piece.parts[notes[0].part].percussion;
   const bool polyphonic = !drums && has_chords(notes);
   std::vector<Hint> hints = hints_for(notes, piece.pedals);
+  std::size_t known_count = 0;
+  for (std::size_t i = 0; i < known.size(); ++i) {
+    if (!known[i]) continue;
+    ++known_count;
+    hints[i].known = known[i];
+    hints[i].ornamental = no_ornament;
+    const corpora::Spelling name = corpora::Spelling::at(known[i]->fifths);
+    if ((corpora::pitch_of(name.step, name.alter, 4) - notes[i].pitch) % 12 != 0 || std::abs(name.alter) > 2) continue;
+    notes[i].step = name.step;
+    notes[i].alter = static_cast<std::int8_t>(name.alter);
+  }
   if (polyphonic) {
     choose_staves(notes, hints);
   } else {
     // In a single line, a note that shares its place with the next is a grace note.
     for (std::size_t i = 0; i < notes.size(); ++i)
-      hints[i].ornamental = i + 1 < notes.size() && notes[i + 1].position == notes[i].position ? 1 : -9;
+      hints[i].ornamental = i + 1 < notes.size() && notes[i + 1].position == notes[i].position ? 1 : no_ornament;
   }
   if (!sequenced && !drums) {
     std::size_t kept = 0;
@@ -78,7 +107,7 @@ void notate_part(std::vector<Note>& notes, const Piece& piece, bool sequenced, c
   }
   if (options.voices && options.voices->voicing == Voicing::melodic) return;
   choose_voices(notes, options.voices && options.voices->most_voices > 0 ? options.voices->most_voices
-                       : sequenced                                       ? 4
+                       : sequenced || 2 * known_count > notes.size()     ? 4
                                                                          : usual_voices);
 }
 
@@ -103,14 +132,16 @@ void separate_lines(Piece& piece, const VoiceOptions& options) {
   for (std::size_t k = 0; k < order.size(); ++k) piece.notes[order[k]].voice = written.notes[k].voice;
 }
 
-void notate(Transcription& result, bool sequenced, const TranscribeOptions& options) {
+void notate(Transcription& result, KnownNotes known, bool sequenced, const TranscribeOptions& options) {
   Piece& piece = result.piece;
   std::vector<std::vector<Note>> parts(piece.parts.size());
+  std::vector<std::vector<std::optional<corpora::PatternNote>>> known_by_part(parts.size());
   for (const Note& note : piece.notes) parts[note.part].push_back(note);
+  for (std::size_t i = 0; i < known.size(); ++i) known_by_part[piece.notes[i].part].push_back(known[i]);
   std::vector<Note> written;
-  for (std::vector<Note>& notes : parts) {
-    if (!notes.empty()) notate_part(notes, piece, sequenced, options, result.absorbed);
-    std::ranges::move(notes, std::back_inserter(written));
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    if (!parts[part].empty()) notate_part(parts[part], known_by_part[part], piece, sequenced, options, result.absorbed);
+    std::ranges::move(parts[part], std::back_inserter(written));
   }
   piece.notes = std::move(written);
   sort_notes(piece);
@@ -153,10 +184,15 @@ Transcription transcribe(Piece performance, const TranscribeOptions& options, co
     piece.dynamics.clear();
     for (Note& note : piece.notes) note.grace = false;
   }
-  result.as_tune = is_tune(piece, rhythm);
-  result.reasons =
-      result.as_tune ? write_tune(piece, rhythm, options.key, repertoire) : quantise(piece, rhythm, repertoire);
-  if (!scored) notate(result, sequenced, options);
+  result.as_tune = is_tune(piece, rhythm) || (!options.voices && keep_leading_tune(piece, rhythm));
+  Quantised quantised = result.as_tune ? Quantised{write_tune(piece, rhythm, options.key, repertoire)}
+                                       : quantise(piece, rhythm, repertoire);
+  if (rhythm.reading > 0 && quantised.readings.empty()) throw UsageError("this input has only one reading");
+  result.reasons = std::move(quantised.reasons);
+  result.close = is_close(quantised.readings);
+  result.readings = std::move(quantised.readings);
+  result.readings.resize(std::min(result.readings.size(), offered_readings));
+  if (!scored) notate(result, quantised.known, sequenced, options);
   if (options.key) piece.keys = {*options.key};
   if (piece.keys.empty()) piece.keys = find_keys(piece);
   spell_all(result);

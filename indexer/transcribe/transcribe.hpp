@@ -33,6 +33,8 @@ struct Transcription {
   std::vector<corpora::Note> absorbed;  ///< played notes for which an ornament's sign stands
   std::vector<BarReason> reasons;       ///< one for each bar
   std::vector<Beat> beats;
+  std::vector<MetreReading> readings;  ///< the likeliest few ways to bar it, of which the options chose one
+  bool close = false;                  ///< their bar lines differ, and no one of them is sure
   bool as_tune = false;    ///< a single line, read with the built-in library of tunes instead of the piano's
   std::size_t varied = 0;  ///< notes of second passes that differ from the first, and are lost under repeat signs
 };

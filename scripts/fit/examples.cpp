@@ -2,7 +2,7 @@
 // that the product computes. Usage: examples phrases|melody|motifs|spectrogram|syllables FILE...
 //
 // For phrases and melody a row is a note: the file's index, the label, the features. For a spectrogram it is a frame.
-// `examples performances` reads performances from standard input instead, and answers each at once.
+// `examples performances` and `examples pulses` read performances from standard input instead, and answer each at once.
 #include <algorithm>
 #include <array>
 #include <cstdio>
@@ -13,6 +13,7 @@
 #include "indexer/hear/syllables.hpp"
 #include "indexer/load.hpp"
 #include "indexer/segment/phrase_features.hpp"
+#include "indexer/transcribe/metre/pulse_evidence.hpp"
 #include "indexer/transcribe/notation/hints.hpp"
 #include "indexer/transcribe/rhythm/evidence.hpp"
 #include "indexer/voices/melody.hpp"
@@ -81,10 +82,8 @@ std::vector<std::array<double, Width>> read_rows() {
   return rows;
 }
 
-/// Reads a list of notes and a list of pedals. Writes four lists, each with its length first: the first note of each
-/// chord, the order of the notes, and the inputs of the transcriber's two networks. Returns false at the end of the
-/// input.
-bool answer_performance() {
+/// A list of notes and a list of pedals.
+std::pair<std::vector<corpora::Note>, std::vector<corpora::Pedal>> read_performance() {
   std::vector<corpora::Note> notes;
   for (const auto& [onset_s, duration_s, pitch, velocity] : read_rows<4>()) {
     notes.push_back({.onset_s = onset_s,
@@ -94,6 +93,29 @@ bool answer_performance() {
   }
   std::vector<corpora::Pedal> pedals;
   for (const auto& [down_s, up_s] : read_rows<2>()) pedals.push_back({down_s, up_s});
+  return {notes, pedals};
+}
+
+void write_list(std::span<const float> list) {
+  write(std::vector{static_cast<float>(list.size())});
+  write(list);
+}
+
+/// Reads a performance and a list of its notes' places, and writes the inputs of the network of metres, with their
+/// length first. Returns false at the end of the input.
+bool answer_pulses() {
+  const auto [notes, pedals] = read_performance();
+  if (notes.empty()) return false;
+  indexer::PulseGrid grid{notes, {}, pedals};
+  for (const auto& [place] : read_rows<1>()) grid.places.push_back(place);
+  write_list(pulse_inputs(grid));
+  return std::fflush(stdout) == 0;
+}
+
+/// Reads a performance. Writes four lists, each with its length first: the first note of each chord, the order of the
+/// notes, and the inputs of the networks of chords and of notes. Returns false at the end of the input.
+bool answer_performance() {
+  const auto [notes, pedals] = read_performance();
   if (notes.empty()) return false;
   const std::vector<indexer::Chord> chords = indexer::chords_of(notes);
   const std::vector<std::size_t> order = indexer::bass_up_order(notes, chords);
@@ -102,8 +124,7 @@ bool answer_performance() {
   for (const std::vector<float>& list :
        {firsts, std::vector<float>(order.begin(), order.end()), indexer::chord_inputs(notes, chords, pedals),
         indexer::note_inputs(notes, chords, pedals)}) {
-    write(std::vector{static_cast<float>(list.size())});
-    write(list);
+    write_list(list);
   }
   return std::fflush(stdout) == 0;
 }
@@ -140,6 +161,8 @@ void write_syllables(int file, const char* path) {
 
 int main(int count, char** words) {
   while (count == 2 && std::string_view(words[1]) == "performances" && answer_performance()) {
+  }
+  while (count == 2 && std::string_view(words[1]) == "pulses" && answer_pulses()) {
   }
   for (int i = 2; i < count; ++i) {
     const std::string_view kind = words[1];

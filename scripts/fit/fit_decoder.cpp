@@ -23,11 +23,11 @@
 namespace {
 
 using namespace musicblast;
+using fit::beat_window_s;
 using fit::read_rows;
 using indexer::DecoderWeights;
 
 constexpr std::size_t most_notes = 1400;
-constexpr double beat_window_s = 0.07;
 constexpr double stride = 0.35;  // of the logarithm of a weight
 constexpr int weights_per_round = 3;
 
@@ -87,11 +87,9 @@ double rhythm_score(const Case& truth, const corpora::Piece& piece) {
 }
 
 double beat_score(const std::vector<double>& wanted_s, const std::vector<indexer::Beat>& found) {
-  const auto right = std::ranges::count_if(found, [&](const indexer::Beat& beat) {
-    const auto near = std::ranges::lower_bound(wanted_s, beat.time_s - beat_window_s);
-    return near != wanted_s.end() && *near <= beat.time_s + beat_window_s;
-  });
-  return 2.0 * static_cast<double>(right) / static_cast<double>(wanted_s.size() + found.size());
+  std::vector<double> found_s(found.size());
+  std::ranges::transform(found, found_s.begin(), &indexer::Beat::time_s);
+  return fit::events_f(wanted_s, found_s);
 }
 
 /// Rhythm counts twice, beats and downbeats once each, and the time signature half.

@@ -13,6 +13,7 @@
 #include <numeric>
 
 #include "corpora/spelling.hpp"
+#include "indexer/hear/recording.hpp"
 #include "indexer/patterns/stored.hpp"
 #include "indexer/transcribe/tune/read_tune.hpp"
 #include "scripts/fit/truth.hpp"
@@ -148,8 +149,8 @@ double evaluate(const std::vector<Case>& cases, bool held_out, const TuneWeights
   double count = 0;
   for (const Case& truth : cases) {
     if (truth.held_out != held_out) continue;
-    indexer::Take take = indexer::take_of(truth.piece.notes, true);
-    if (is_sung(take) == !truth.metre) take.weights = weights;
+    indexer::Take take = indexer::take_of(truth.piece, truth.piece.notes);
+    if (indexer::is_sung_line(truth.piece) == !truth.metre) take.weights = weights;
     const indexer::ReadTune read = read_tune(take, {}, repertoire);
     const std::array scores = scores_of(truth, read);
     for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += scores[k];
@@ -157,7 +158,7 @@ double evaluate(const std::vector<Case>& cases, bool held_out, const TuneWeights
     if (detail > 1) {
       fmt::print("{} {:.2f} {:4} {} of {} notes, {:.2f} s, spread {:.2f}{}{}\n", truth.name, fmt::join(scores, " "),
                  read.metre.text(), read.reading.notes.size(), take.notes.size(), take.typical_s, take.spread,
-                 is_sung(take) ? ", sung" : "", read.known ? ", known" : "");
+                 indexer::is_sung_line(truth.piece) ? ", sung" : "", read.known ? ", known" : "");
     }
   }
   for (double& sum : sums) sum /= count;

@@ -4,6 +4,8 @@
 #include "corpora/read.hpp"
 #include "corpora/text.hpp"
 
+#include <algorithm>
+
 namespace musicblast::fit {
 
 /// The leading numbers of each row below the heading.
@@ -16,6 +18,17 @@ inline std::vector<std::vector<double>> read_rows(std::filesystem::path path, co
       rows.back().push_back(corpora::parse_number(field).value_or(0));
   }
   return rows;
+}
+
+inline constexpr double beat_window_s = 0.07;
+
+/// The F-measure of beats or bar lines. The true ones are in order.
+inline double events_f(const std::vector<double>& wanted_s, const std::vector<double>& found_s) {
+  const auto right = std::ranges::count_if(found_s, [&](double time_s) {
+    const auto near = std::ranges::lower_bound(wanted_s, time_s - beat_window_s);
+    return near != wanted_s.end() && *near <= time_s + beat_window_s;
+  });
+  return 2.0 * static_cast<double>(right) / static_cast<double>(wanted_s.size() + found_s.size());
 }
 
 }  // namespace musicblast::fit

@@ -1,8 +1,10 @@
 #include "indexer/transcribe/transcribe.hpp"
 #include "tests/indexer/playing.hpp"
 
+#include <fmt/core.h>
 #include <cmath>
 #include <random>
+#include <set>
 
 #include "corpora/abc/reader.hpp"
 #include "corpora/musicxml/reader.hpp"
@@ -11,7 +13,6 @@
 #include "corpora/spelling.hpp"
 #include "corpora/write.hpp"
 #include "indexer/transcribe/notation/ornaments.hpp"
-#include "indexer/transcribe/rhythm/grouping.hpp"
 #include "query/compare/mv2h.hpp"
 #include "query/compare/warp.hpp"
 #include "tests/catch.hpp"
@@ -46,15 +47,42 @@ TEST_CASE("A waltz played freely comes back as it was written, given roughly its
   CHECK(nearness.total() > 0.9);
 }
 
-TEST_CASE("Beats go in threes where the bass comes on every third") {
-  const auto odds = [](const std::string& bars, int times) {
-    const Piece piece = played(read_abc_fragment("L:1/4\n" + repeated(bars, times)));
-    const std::vector<Chord> chords = chords_of(piece.notes);
-    return odds_of_threes(piece.notes, chords, std::vector<Placed>(chords.size(), {.ioi = beat_ticks, .beat_s = 0.5F}));
+TEST_CASE("The metre follows the bass and the harmony, and other readings are offered") {
+  const Piece performance = played(read_abc_fragment(waltz));
+  const Transcription first = transcribe(performance);
+  CHECK(first.piece.bars[1].metre.count % 3 == 0);
+  REQUIRE(first.readings.size() == 4);
+  CHECK(std::ranges::is_sorted(first.readings, std::greater(), &MetreReading::probability));
+  for (std::size_t other = 0; other < first.readings.size(); ++other) {
+    const Piece piece = transcribe(performance, {.rhythm = {.reading = other}}).piece;
+    CHECK(piece.bars[1].metre == first.readings[other].metre);
+    CHECK((other == 0) == (piece.bars == first.piece.bars));
+  }
+  CHECK_THROWS_AS(transcribe(performance, {.rhythm = {.reading = 4}}), UsageError);
+}
+
+TEST_CASE("A known piece lends its lengths, staves and spelling, in any key") {
+  const Piece score = read_abc_fragment(waltz);
+  Piece on_two_staves = score;
+  for (Note& note : on_two_staves.notes) {
+    note.staff = note.part == 0 || note.pitch > 55 ? 1 : 2;
+    note.part = 0;
+  }
+  Piece performance = played(score);
+  for (Note& note : performance.notes) {
+    note.duration_s = 0.15;
+    note.pitch += 2;
+  }
+  const corpora::Library library = corpora::read_library(library_text(learnt({on_two_staves})));
+  const Piece piece = transcribe(performance, {}, Repertoire(library)).piece;
+  const auto written = [](const Piece& of, int semitones, int fifths) {
+    std::set<std::tuple<Quarters, int, Quarters, int, int>> notes;
+    for (const Note& note : of.notes)
+      notes.emplace(note.position, note.pitch + semitones, note.length, note.staff,
+                    corpora::Spelling{note.step, note.alter}.fifths() + fifths);
+    return notes;
   };
-  CHECK(odds("C,[EG][EG] G,,[DF][DF] ", 12) > 1);
-  CHECK(odds("C,[EG][EG][EG] G,,[DF][DF][DF] ", 9) < -1);
-  CHECK(odds("C,[EG][EG] G,,[DF][DF] ", 2) < -1);  // too short to overrule anything
+  CHECK(written(piece, 0, 0) == written(on_two_staves, 2, 2));
 }
 
 TEST_CASE("What the user gives is kept") {
@@ -109,6 +137,19 @@ TEST_CASE("A MIDI file that follows its grid keeps it") {
   const Piece piece = transcribe(sequence).piece;
   CHECK(positions(piece) == positions(score));
   CHECK(piece.bars.size() == score.bars.size());
+}
+
+TEST_CASE("Steady playing at another tempo does not follow a file's idle grid") {
+  const auto is_free_at = [](int quarters_per_minute, const std::string& bar) {
+    Piece piece = read_abc_fragment(fmt::format("L:1/16\nQ:1/4={}\n", quarters_per_minute) + repeated(bar, 8));
+    piece.timing = corpora::Timing::sequenced;
+    piece.tempi.clear();
+    for (Note& note : piece.notes) note.position = Quarters(std::lround(note.onset_s * 960), 480);
+    return is_free_playing(piece);
+  };
+  for (const int tempo : {72, 80, 90}) CHECK(is_free_at(tempo, "[C,E]FGA BcBA [G,G]FED CDEG|"));
+  CHECK(!is_free_at(120, "[C,E]FGA BcBA [G,G]FED CDEG|"));
+  CHECK(!is_free_at(120, "[C,E]3F [G,G]3A [C,B]3c [G,G]3E|"));
 }
 
 TEST_CASE("Kilian's son clave under a drifting tempo") {

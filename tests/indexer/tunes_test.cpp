@@ -122,6 +122,7 @@ TEST_CASE("A singer's drift and scoops are not written, and the key has few sign
   Piece hum = heard(score, [](int index) {
     return 160 - 2.0F * static_cast<float>(index) + static_cast<float>(index * 7 % 5 - 2) * 9;
   });
+  hum.parts[0].name = "Voice";
   for (const std::size_t index : {30, 16, 4}) {
     Note scoop = hum.notes[index];
     scoop.duration_s = 0.08;

@@ -20,6 +20,7 @@ constexpr double least_dynamic_step = 11;  // of MIDI velocity
 constexpr double staccato_share = 0.4;     // of the written length that is held
 constexpr double shortest_staccato_s = 0.2;
 constexpr double longest_staccato_s = 0.9;
+constexpr double least_break_s = 0.03;
 constexpr std::size_t fewest_slurred = 3;
 constexpr std::size_t most_slurred = 16;
 
@@ -87,8 +88,13 @@ void mark_articulation(Piece& piece) {
       while (++end < strokes.size() && touch(end) == kind) {
       }
       for (std::size_t i = first; i < end && kind == Touch::detached && end - first > 1; ++i) top(i).staccato = true;
+      // Legato is a pianist's usual touch. It shows a slur only where the sound breaks before it and after it.
+      const auto breaks_after = [&](std::size_t i) {
+        return i + 1 >= strokes.size() ||
+               (top(i + 1).onset_s - top(i).end_s() > least_break_s && !pedal.held(top(i).end_s()));
+      };
       if (kind == Touch::joined && end - first >= fewest_slurred && end - first < most_slurred &&
-          top(first).voice % 4 == 1) {
+          top(first).voice % 4 == 1 && (first == 0 || breaks_after(first - 1)) && breaks_after(end)) {
         top(first).slur_start = top(end).slur_end = true;
       }
     }

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "corpora/patterns/pattern.hpp"
 #include "corpora/piece.hpp"
 #include "indexer/transcribe/rhythm/chords.hpp"
 
@@ -16,6 +18,8 @@ struct Hint {
   float ornamental = 0;            ///< log-odds that it is a grace note, part of an ornament, or a slip
   std::array<float, 8> span{};     ///< log-probabilities of so many onsets passing while it is written to sound
   std::array<float, 24> length{};  ///< and of its written length in seconds
+
+  std::optional<corpora::PatternNote> known;  ///< how a known piece writes it, which outweighs all of those
 
   [[nodiscard]] float of_length(double seconds) const;
 };

@@ -17,6 +17,7 @@ constexpr float length_weight = 0.6F;
 constexpr float silent_end_cost = 1.5F;  // of an end where no note starts
 constexpr float rest_cost = 0.6F;        // of an end where no note of its own staff starts
 constexpr float tie_cost = 1.0F;
+constexpr float stretch_cost = 1.5F;
 constexpr std::size_t most_onsets_passed = 32;
 
 std::vector<Quarters> onsets_of(std::span<const Note> notes, int staff) {
@@ -44,10 +45,15 @@ void choose_lengths(std::span<Note> notes, std::span<const Hint> hints, const co
   const Clicktrack track(piece);
   const std::array<std::vector<Quarters>, 3> onsets{onsets_of(notes, 0), onsets_of(notes, 1), onsets_of(notes, 2)};
   const std::vector<Quarters>& all = onsets[0];
+  const PedalEdges pedal(piece.pedals);
   std::vector<Quarters> ends;
   for (std::size_t i = 0; i < notes.size(); ++i) {
     Note& note = notes[i];
     if (note.grace) continue;
+    if (hints[i].known) {
+      note.length = hints[i].known->length;
+      continue;
+    }
     const auto next = std::ranges::upper_bound(all, note.position);
     const corpora::Bar& bar = *(
         std::ranges::upper_bound(piece.bars.begin() + 1, piece.bars.end(), note.position, {}, &corpora::Bar::position) -
@@ -62,6 +68,10 @@ void choose_lengths(std::span<Note> notes, std::span<const Hint> hints, const co
       ends.push_back(next_multiple(note.position, bar_end, part));
 
     const double start_s = track.seconds_at(note.position.value());
+    // A note that was let go before its hand played again does not sound on under that.
+    const auto again = std::ranges::upper_bound(onsets[note.staff], note.position);
+    const bool let_go = again != onsets[note.staff].end() && note.end_s() < track.seconds_at(again->value()) &&
+                        !pedal.held(note.end_s());
     const auto score = [&](Quarters end) {
       const auto passed = std::lower_bound(next, all.end(), end) - next;
       const double written_s = track.seconds_at(end.value()) - start_s;
@@ -71,7 +81,7 @@ void choose_lengths(std::span<Note> notes, std::span<const Hint> hints, const co
              length_weight * hints[i].of_length(written_s) -
              (std::binary_search(next, all.end(), end) ? 0 : silent_end_cost) -
              (std::ranges::binary_search(onsets[note.staff], end) ? 0 : rest_cost) -
-             (needs_tie(end - note.position) ? tie_cost : 0);
+             (needs_tie(end - note.position) ? tie_cost : 0) - (let_go && end > *again ? stretch_cost : 0);
     };
     note.length = std::ranges::max(ends, {}, score) - note.position;
   }

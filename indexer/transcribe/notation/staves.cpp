@@ -189,7 +189,8 @@ void choose_staves(std::span<Note> notes, std::span<const Hint> hints) {
     }
     for (std::size_t i = 0; i < notes.size(); ++i) odds[i] = (odds[i] + hints[i].lower_staff + line_pull * pull[i]) / 2;
   }
-  for (std::size_t i = 0; i < notes.size(); ++i) notes[i].staff = two && odds[i] > 0 ? 2 : 1;
+  for (std::size_t i = 0; i < notes.size(); ++i)
+    notes[i].staff = hints[i].known ? hints[i].known->staff : two && odds[i] > 0 ? 2 : 1;
 }
 
 void choose_voices(std::span<Note> notes, int most_voices) {

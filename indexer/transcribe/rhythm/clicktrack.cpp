@@ -8,6 +8,7 @@
 #include "blast/quantile.hpp"
 #include "corpora/written.hpp"
 #include "indexer/transcribe/rhythm/chords.hpp"
+#include "indexer/transcribe/rhythm/first_tempo.hpp"
 
 namespace musicblast::indexer {
 namespace {
@@ -25,6 +26,28 @@ double interpolate(std::span<const double> xs, std::span<const double> ys, doubl
   if (x < xs.front()) high = std::min(end_tempo_points, xs.size() - 1);
   if (x > xs.back()) low = high - std::min(end_tempo_points, high);
   return ys[low] + (x - xs[low]) * (ys[high] - ys[low]) / (xs[high] - xs[low]);
+}
+
+/// Whether a file has only the tempo and the metre that every file starts with, while its music keeps another beat. At
+/// 90 beats a minute, steady sixteenths would pass for triplets of that idle grid. True triplets and dotted notes have
+/// their weight on the beat.
+bool has_idle_grid(const Piece& piece) {
+  constexpr double plain_log2_reach = 0.12;
+  constexpr double least_weight_on_beat = 0.45;
+  constexpr std::size_t fewest_notes = 64;
+  const auto is_default = [](const corpora::Tempo& tempo) { return std::abs(tempo.quarters_per_minute - 120) < 0.01; };
+  if (piece.notes.size() < fewest_notes || !std::ranges::all_of(piece.tempi, is_default)) return false;
+  if (!piece.bars.empty() && piece.bars[0].metre != corpora::Metre()) return false;
+  if (std::abs(std::remainder(std::log2(commonest_ioi_s(chords_of(piece.notes))), 1.0)) < plain_log2_reach)
+    return false;
+  std::complex<double> sum;
+  double weights = 0;
+  for (const Note& note : piece.notes) {
+    const double weight = std::min(note.duration_s, 1.0);
+    sum += std::polar(weight, 2 * std::numbers::pi * note.position.value());
+    weights += weight;
+  }
+  return std::abs(sum) < least_weight_on_beat * weights;
 }
 
 }  // namespace
@@ -106,7 +129,7 @@ std::optional<double> lag_behind_own_click(const Piece& piece) {
   // Rayleigh's test, of where the chords fall within some division of the quarter note.
   constexpr double least_concentration = 0.33;
   constexpr double least_evidence = 7;
-  if (piece.timing != corpora::Timing::sequenced) return std::nullopt;
+  if (piece.timing != corpora::Timing::sequenced || has_idle_grid(piece)) return std::nullopt;
   const std::vector<Chord> chords = chords_of(piece.notes);
   const auto count = static_cast<double>(chords.size());
   double best = std::max(least_concentration, std::sqrt(least_evidence / count));
@@ -131,7 +154,7 @@ bool is_quantised(const Piece& piece) {
            std::abs(std::remainder(note.position.value(), 1 / 6.0)) < on_grid_quarters;
   });
   return piece.timing == corpora::Timing::sequenced &&
-         static_cast<double>(on_grid) >= 0.9 * static_cast<double>(piece.notes.size());
+         static_cast<double>(on_grid) >= 0.9 * static_cast<double>(piece.notes.size()) && !has_idle_grid(piece);
 }
 
 Quarters simplest_near(double quarters, double tolerance) {

@@ -9,6 +9,7 @@ namespace {
 
 constexpr float beam_width = 14;  // nats below the best at which a hypothesis is dropped
 constexpr int most_per_place = 3;
+constexpr std::size_t opening_chords = 48;  // which keep the metre that was chosen
 constexpr float same_tempo = 0.12F;
 constexpr float tail = 3;  // degrees of freedom of the timing noise
 constexpr float farthest_from_anchor = 0.7F;
@@ -159,7 +160,7 @@ class Decoder {
     const Hypothesis& from = beam_[parent];
     extend_in(from.grammar, parent, from.score);
     // Only the best hypothesis may change the metre, and only on a downbeat.
-    if (parent > 0 || from.place != 0) return;
+    if (parent > 0 || from.place != 0 || chord_ < opening_chords) return;
     for (std::size_t other = 0; other < search_.grammars.size(); ++other) {
       if (other != from.grammar) extend_in(other, parent, from.score - weights_.metre_change);
     }

@@ -40,7 +40,7 @@ class Following {
     for (Quarters start; const corpora::PatternBar& bar : piece_->bars) {
       for (const auto& [offset, pitches] : bar.onsets) {
         score_.start_chord(positions_.emplace_back(start + offset).value() / 2);
-        for (const char pitch : pitches) score_.add({.pitch = pitch});
+        for (const char pitch : pitches) score_.add({.index = pitch_count_++, .pitch = pitch});
       }
       start += bar.length;
     }
@@ -48,6 +48,8 @@ class Following {
       played_.push_back({.onset_s = note.onset_s, .pitch = note.pitch});
     const int transposition = likely_transpositions(anchors_of(score_, played_)).front();
     for (blast::PlayedNote& note : played_) note.exact = static_cast<float>(note.pitch -= transposition);
+    const int key = piece_->key_fifths.value_or(0);
+    added_fifths_ = transposition % 12 == 0 ? 0 : ((key + 7 * transposition + 6) % 12 + 12) % 12 - 6 - key;
     stops_ = follow(score_, played_, anchors_of(score_, played_), 0).stops;
   }
 
@@ -89,6 +91,7 @@ class Following {
         const Quarters position =
             note != blast::no_note ? positions_[score_.notes[note].chord] : match.chords[chord - first];
         match.notes.push_back(std::clamp(position, match.chords.front(), match.chords.back()));
+        match.written.push_back(note == blast::no_note ? std::nullopt : written_as(score_.notes[note]));
       }
     }
     return match;
@@ -97,6 +100,13 @@ class Following {
  private:
   [[nodiscard]] std::span<const blast::Route::Stop> stops_of(std::size_t chord) const {
     return std::span(stops_).subspan(chords_[chord].first - chords_[0].first, chords_[chord].size());
+  }
+
+  [[nodiscard]] std::optional<corpora::PatternNote> written_as(const blast::WrittenNote& note) const {
+    if (piece_->notation.size() != pitch_count_) return std::nullopt;
+    corpora::PatternNote written = piece_->notation[note.index];
+    written.fifths = static_cast<std::int8_t>(written.fifths + added_fifths_);
+    return written;
   }
 
   /// A chord that the piece lacks, and that is no ornament, goes where its time puts it.
@@ -136,6 +146,8 @@ class Following {
   std::span<const Chord> chords_;
   std::span<const Evidence> evidence_;
   blast::ScoreChords score_;
+  std::uint32_t pitch_count_ = 0;
+  int added_fifths_ = 0;             ///< by the transposition
   std::vector<Quarters> positions_;  ///< of the score's chords
   std::vector<blast::PlayedNote> played_;
   std::vector<blast::Route::Stop> stops_;

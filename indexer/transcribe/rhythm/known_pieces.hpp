@@ -19,8 +19,9 @@ namespace musicblast::indexer {
 struct PieceMatch {
   std::shared_ptr<const corpora::Pattern> pattern;
   std::size_t first_chord = 0;
-  std::vector<corpora::Quarters> chords;  ///< never falling
-  std::vector<corpora::Quarters> notes;   ///< of those chords; one hand may run ahead of the other
+  std::vector<corpora::Quarters> chords;                     ///< never falling
+  std::vector<corpora::Quarters> notes;                      ///< of those chords; one hand may run ahead of the other
+  std::vector<std::optional<corpora::PatternNote>> written;  ///< the same notes, spelt for the key of the playing
 
   [[nodiscard]] std::size_t end_chord() const { return first_chord + chords.size(); }
 };

@@ -84,21 +84,18 @@ MetricalReading::MetricalReading(const DecoderInput& input, const MetreSearch& s
   tbb::parallel_for(std::size_t{0}, trials.size(),
                     [&](std::size_t i) { trials[i].decoding = run(trials[i], input, effort.beam); });
   keep_best(trials, 1);
-  used_.push_back(trials[0].grammar);
-  for (const Grammar& grammar : grammars_) {
-    // A passage in threes within simple time is written as triplets, not as a change to compound time.
-    if (&grammar != used_[0] && grammar.shape().compound == used_[0]->shape().compound) used_.push_back(&grammar);
-  }
-  search_ = {{}, trials[0].beat_s, search.tempo_trust, effort.beam};
+  search_ = {{}, 0, search.tempo_trust, effort.beam};
+  change_to(trials[0].grammar->shape(), trials[0].beat_s);
   decoding_ = std::move(trials[0].decoding);
 }
 
-void MetricalReading::regroup(const DecoderInput& input, int beats) {
-  const auto wanted =
-      std::ranges::find_if(used_, [&](const Grammar* grammar) { return grammar->shape().beats == beats; });
-  if (wanted == used_.begin() || wanted == used_.end()) return;
-  std::iter_swap(used_.begin(), wanted);
-  read_again(input, false);
+void MetricalReading::change_to(BarShape shape, double beat_s) {
+  used_ = {&*std::ranges::find(grammars_, shape, &Grammar::shape)};
+  for (const Grammar& grammar : grammars_) {
+    // A passage in threes within simple time is written as triplets, not as a change to compound time.
+    if (&grammar != used_[0] && grammar.shape().compound == shape.compound) used_.push_back(&grammar);
+  }
+  search_.beat_s = beat_s;
 }
 
 void MetricalReading::read_again(const DecoderInput& input, bool may_change_metre) {

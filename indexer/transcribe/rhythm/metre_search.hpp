@@ -22,8 +22,8 @@ class MetricalReading {
  public:
   MetricalReading(const DecoderInput& input, const MetreSearch& search, const DecoderWeights& weights);
 
-  /// Decodes once more at the same tempo, with so many beats to a bar, if that shape was among those searched.
-  void regroup(const DecoderInput& input, int beats);
+  /// Makes the next reading one of this shape, which must have been among those searched, at this tempo.
+  void change_to(BarShape shape, double beat_s);
 
   /// Decodes once more, as after the guides have changed. With `may_change_metre`, other shapes may take over.
   void read_again(const DecoderInput& input, bool may_change_metre);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "blast/quantile.hpp"
 #include "corpora/error.hpp"
@@ -12,7 +13,6 @@
 #include "indexer/transcribe/rhythm/bars.hpp"
 #include "indexer/transcribe/rhythm/clicktrack.hpp"
 #include "indexer/transcribe/rhythm/first_tempo.hpp"
-#include "indexer/transcribe/rhythm/grouping.hpp"
 #include "indexer/transcribe/rhythm/metre_search.hpp"
 #include "indexer/transcribe/tempo/tempo_curve.hpp"
 
@@ -27,7 +27,7 @@ using Rule = BarReason::Rule;
 
 constexpr double least_metre_share = 0.005;  // of the libraries, for an unusual metre to be tried
 constexpr double single_line_notes = 1.02;   // to a chord
-constexpr double sure_of_threes = 0.3;       // log-odds at which the decoder is overruled
+constexpr std::size_t fewest_regrouped_chords = 16;
 constexpr float known_piece_bonus = 6;
 constexpr float pin_bonus = 60;
 constexpr float phase_bonus = 2.5F;
@@ -77,7 +77,7 @@ class Quantiser {
     }
   }
 
-  std::vector<BarReason> free_playing() {
+  Quantised free_playing() {
     if (!options_.clicks_s.empty()) {
       const std::vector<double> clicks_s = cleaned_clicks(options_.clicks_s);
       if (clicks_s.size() < 2) throw InputError("the click has fewer than two beats");
@@ -88,17 +88,22 @@ class Quantiser {
       follow_known_pieces();
     }
     MetricalReading reading = read();
-    if (odds_of_threes(piece_.notes, chords_, reading.chords()) > sure_of_threes) reading.regroup(input(), 3);
     const bool pinned = pin_bar_lines(reading);
+    const bool open = !pinned && matches_.empty() && clicks_.empty() && chords_.size() >= fewest_regrouped_chords &&
+                      reading.shape_at(0).beats <= 4;
     if (!options_.quick && !pinned)
       suggest_recurrences(chords_, reading.chords(), options_.weights.recurrence, guides_);
-    if (!options_.quick || pinned) reading.read_again(input(), !pinned && matches_.empty());
+    if (!options_.quick || pinned) reading.read_again(input(), !open && !pinned && matches_.empty());
+    if (open) regroup(reading);
+    if (options_.reading >= std::clamp<std::size_t>(result_.readings.size(), 1, offered_readings))
+      throw UsageError(fmt::format("there is no reading {} of this performance", options_.reading + 1));
     piece_.timing = corpora::Timing::performed;
     piece_.keys.resize(std::min<std::size_t>(piece_.keys.size(), 1));  // later ones have lost their places
     for (corpora::Key& key : piece_.keys) key.position = 0;
     lay_bars(reading);
     complete(piece_);
-    return reasons(reading);
+    result_.reasons = reasons(reading);
+    return std::move(result_);
   }
 
   /// The file's bars stay, and its ticks are the click.
@@ -157,6 +162,25 @@ class Quantiser {
     return {input(), search_, weights};
   }
 
+  /// Judges the metre on the grid of the first reading, and reads again under the one that is chosen.
+  void regroup(MetricalReading& reading) {
+    const Regrouping regrouping(piece_, chords_, reading.chords(), reading.shape_at(0));
+    const auto allows = [&](Metre metre, int pulses) {
+      const bool in_quarters = metre == metre_of(BarShape::of(metre), 1);
+      return (metre_ ? metre == *metre_ : in_quarters || !options_.shortest) &&
+             (!options_.beats_per_minute || pulses == regrouping.first().beat_pulses);
+    };
+    const std::vector<MetreChoice> choices = choose_metre(regrouping.grid(), regrouping.first(), allows);
+    result_.readings = regrouping.readings(choices);
+    if (options_.reading >= choices.size()) return;
+    const MetreChoice& choice = choices[options_.reading];
+    known_metre_ = choice.metre;
+    const std::vector<Guide> recurrences = std::exchange(guides_, regrouping.guides(choice));
+    reading.change_to(BarShape::of(choice.metre), regrouping.first().pulse_s * choice.beat_pulses);
+    reading.read_again(input(), !options_.quick && choice.slips_often());
+    for (std::size_t i = 0; i < guides_.size(); ++i) guides_[i].ioi = recurrences[i].ioi < 0 ? -1 : guides_[i].ioi;
+  }
+
   /// Matched chords guide the decoder, so that the tempo and the bar lines carry over into what is not matched.
   void follow_known_pieces() {
     matches_ = repertoire_.known_pieces().find(piece_.notes, chords_, evidence_);
@@ -204,6 +228,7 @@ class Quantiser {
 
   /// Whether the beat is written as an eighth, a quarter or a half.
   [[nodiscard]] int beat_unit(BarShape shape) const {
+    if (known_metre_) return known_metre_->beat_length() < 1 ? 0 : known_metre_->beat_length() < 2 ? 1 : 2;
     if (options_.upbeat || options_.shortest) return 1;  // these were given in quarters
     std::array<double, 3> odds{};
     const auto& metres = repertoire_.vocabulary().metres();
@@ -228,6 +253,8 @@ class Quantiser {
         const Quarters shift = bars.follow(*match, ioi, i == 0);
         for (std::size_t k = 0; k < match->notes.size(); ++k)
           piece_.notes[chords_[i].first + k].position = match->notes[k] + shift;
+        result_.known.resize(piece_.notes.size());
+        std::ranges::copy(match->written, &result_.known[chords_[i].first]);
         i = (match++)->end_chord();
         continue;
       }
@@ -287,8 +314,9 @@ class Quantiser {
   const RhythmOptions& options_;
   const Repertoire& repertoire_;
   const float looseness_ = looseness_of(chords_);
-  std::optional<Metre> metre_;  ///< as given
-  std::optional<Metre> known_metre_;
+  std::optional<Metre> metre_;        ///< as given
+  std::optional<Metre> known_metre_;  ///< from a known piece, or as chosen
+  Quantised result_;
   std::vector<Guide> guides_;
   std::vector<double> clicks_;
   std::vector<PieceMatch> matches_;
@@ -337,12 +365,12 @@ bool is_free_playing(const Piece& piece) {
 AccentedChords::AccentedChords(const Piece& piece)
     : chords(chords_of(piece.notes)), evidence(weigh_accents(piece.notes, chords, piece.pedals)) {}
 
-std::vector<BarReason> quantise(Piece& piece, const AccentedChords& accented, const RhythmOptions& options,
-                                const Repertoire& repertoire) {
+Quantised quantise(Piece& piece, const AccentedChords& accented, const RhythmOptions& options,
+                   const Repertoire& repertoire) {
   return Quantiser(piece, accented, options, repertoire).free_playing();
 }
 
-std::vector<BarReason> quantise(Piece& piece, const RhythmOptions& options, const Repertoire& repertoire) {
+Quantised quantise(Piece& piece, const RhythmOptions& options, const Repertoire& repertoire) {
   check(options);
   if (piece.notes.empty()) throw InputError("there are no notes to transcribe");
   const bool retimed = options.retimes();
@@ -362,7 +390,7 @@ std::vector<BarReason> quantise(Piece& piece, const RhythmOptions& options, cons
     reasons.clear();
   }
   reasons.resize(piece.bars.size());
-  return reasons;
+  return {std::move(reasons)};
 }
 
 }  // namespace musicblast::indexer

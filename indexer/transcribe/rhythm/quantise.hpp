@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "indexer/patterns/repertoire.hpp"
+#include "indexer/transcribe/metre/regroup.hpp"
 #include "indexer/transcribe/rhythm/decoder.hpp"
 
 namespace musicblast::indexer {
@@ -19,6 +20,7 @@ struct RhythmOptions {
   std::vector<int> tuplets = GridLimits().tuplets;
   std::vector<double> clicks_s;     ///< one for each beat
   std::vector<double> bar_lines_s;  ///< a bar starts at the chord nearest to each
+  std::size_t reading = 0;          ///< which of Quantised::readings to write
   bool ignore_grid = false;         ///< of a MIDI file that seems to follow it
   bool quick = false;               ///< several times as fast, and less often right
   DecoderWeights weights;
@@ -40,6 +42,17 @@ struct BarReason {
   std::string doubt;               ///< empty unless the bar is doubtful
 };
 
+struct Quantised {
+  std::vector<BarReason> reasons;  ///< one for each bar
+  /// Ways to bar the piece, the likeliest first. None where the file, a click, a known piece or a pin settles that.
+  std::vector<MetreReading> readings;
+  /// Empty, or for each note how a known piece writes it.
+  std::vector<std::optional<corpora::PatternNote>> known;
+};
+
+/// So many readings are offered to the user.
+inline constexpr std::size_t offered_readings = 4;
+
 /// A performance as the decoder needs it. Making one runs the network.
 struct AccentedChords {
   explicit AccentedChords(const corpora::Piece& piece);
@@ -58,12 +71,12 @@ struct AccentedChords {
 void check(const RhythmOptions& options);
 
 /// Sets the bars, the tempo and the notes' positions, and gives each note its played length to the nearest simple
-/// value. Times in seconds stay. A notated piece is left alone, and a MIDI file that follows its grid keeps it. Returns
-/// a reason for each bar. Throws UsageError if the options contradict each other. Thread-safe.
-std::vector<BarReason> quantise(corpora::Piece& piece, const RhythmOptions& options, const Repertoire& repertoire);
+/// value. Times in seconds stay. A notated piece is left alone, and a MIDI file that follows its grid keeps it.
+/// Throws UsageError if the options contradict each other. Thread-safe.
+Quantised quantise(corpora::Piece& piece, const RhythmOptions& options, const Repertoire& repertoire);
 
 /// The same for free playing that has been heard already.
-std::vector<BarReason> quantise(corpora::Piece& piece, const AccentedChords& accented, const RhythmOptions& options,
-                                const Repertoire& repertoire);
+Quantised quantise(corpora::Piece& piece, const AccentedChords& accented, const RhythmOptions& options,
+                   const Repertoire& repertoire);
 
 }  // namespace musicblast::indexer

@@ -69,7 +69,7 @@ std::vector<TunedPitch> follow_key(std::span<const corpora::Note> notes, float s
     moves.emplace_back(by, drift * drift / 2);
   }
   std::array<float, octave_bins> scores{};
-  std::vector<std::array<std::int8_t, octave_bins>> taken(notes.size());
+  std::vector<std::array<std::int16_t, octave_bins>> taken(notes.size());
   for (std::size_t i = 0; i < notes.size(); ++i) {
     const std::array before = scores;
     const auto weight = static_cast<float>(std::min(notes[i].duration_s / full_weight_s, 1.0));
@@ -77,7 +77,7 @@ std::vector<TunedPitch> follow_key(std::span<const corpora::Note> notes, float s
     for (int tonic = 0; tonic < octave_bins; ++tonic) {
       const auto score_by = [&](const auto& move) { return before[wrapped(tonic - move.first)] - move.second; };
       const auto& best = *std::ranges::max_element(moves, {}, score_by);
-      taken[i][tonic] = static_cast<std::int8_t>(best.first);
+      taken[i][tonic] = static_cast<std::int16_t>(best.first);
       scores[tonic] = score_by(best) + weight * profile[wrapped(bin - tonic)];
     }
   }

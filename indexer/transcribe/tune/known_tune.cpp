@@ -12,7 +12,8 @@ namespace musicblast::indexer {
 namespace {
 
 constexpr std::size_t query_notes = 64;    // the heard notes are aligned in windows of so many
-constexpr std::size_t scanned_notes = 32;  // the scan saturates on more
+constexpr std::size_t scanned_notes = 32;  // a byte saturates on more
+constexpr std::size_t aligned_tunes = 32;
 constexpr std::size_t tried_tunes = 3;
 constexpr std::size_t fewest_links = 6;
 constexpr std::size_t drift_reach = 4;  // linked notes either way, whose median is the singer's key
@@ -96,8 +97,8 @@ std::vector<KnownTune> find_known_tunes(std::span<const corpora::Note> heard, co
   if (top_lines.melody_set().size() == 0 || heard.size() <= fewest_links) return {};
   const std::span opening = heard.first(std::min(heard.size(), query_notes));
   const std::size_t scanned = std::min(opening.size(), scanned_notes);
-  const std::vector<std::uint32_t> chosen =
-      best_by_scan(profile_of(opening.subspan((opening.size() - scanned) / 2, scanned)), top_lines, 0).chosen;
+  const blast::Profile middle = profile_of(opening.subspan((opening.size() - scanned) / 2, scanned));
+  const std::vector<std::uint32_t> chosen = best_by_scan(middle, top_lines, {0, aligned_tunes}).chosen;
   std::vector<blast::MelodyView> melodies(chosen.size());
   std::ranges::transform(chosen, melodies.begin(), [&](std::uint32_t k) { return top_lines.melody_set()[k]; });
   const std::vector<blast::Alignment> alignments = align(profile_of(opening), melodies);

@@ -1,4 +1,4 @@
-// Finds a hummed or played tune among a library's pieces, by the scan and the aligner of `search`.
+// Finds a hummed or played tune among a library's pieces, by the two aligners of `search`.
 #pragma once
 
 #include <span>

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "blast/quantile.hpp"
+#include "indexer/hear/recording.hpp"
 
 namespace musicblast::indexer {
 namespace {
@@ -100,19 +101,14 @@ Metre written_metre(const TuneReading& reading) {
 
 }  // namespace
 
-bool is_sung(const Take& take) {
-  constexpr float least_sung_spread = 0.17F;
-  constexpr float quickest_sung_s = 0.22F;
-  return take.heard && take.spread > least_sung_spread && take.typical_s > quickest_sung_s;
-}
-
-Take take_of(std::span<const corpora::Note> notes, bool heard) {
+Take take_of(const corpora::Piece& piece, std::span<const corpora::Note> notes) {
+  const bool heard = piece.recording;
   constexpr double typical_share = 0.55;  // a little over the median, since ornaments are short
   std::vector<double> iois_s;
   for (std::size_t i = 1; i < notes.size(); ++i) iois_s.push_back(notes[i].onset_s - notes[i - 1].onset_s);
   const double typical_s = iois_s.empty() ? 0.5 : std::max(blast::quantile(iois_s, typical_share), 0.05);
   Take take{notes, heard, heard ? intonation_spread(notes) : 0, static_cast<float>(typical_s)};
-  take.weights = is_sung(take)                               ? sung_weights
+  take.weights = is_sung_line(piece)                         ? sung_weights
                  : heard && typical_s < slowest_dance_note_s ? played_weights
                                                              : free_weights;
   return take;

@@ -14,11 +14,8 @@ struct ReadTune {
   std::optional<KnownTune> known;
 };
 
-/// Whether the notes come from a voice: loose in pitch, and not as quick as a dance tune.
-[[nodiscard]] bool is_sung(const Take& take);
-
-/// With the weights for a voice or for an instrument. `notes` must outlive the take.
-[[nodiscard]] Take take_of(std::span<const corpora::Note> notes, bool heard);
+/// Some of a piece's notes, with the weights for a voice or for an instrument. They must outlive the take.
+[[nodiscard]] Take take_of(const corpora::Piece& piece, std::span<const corpora::Note> notes);
 
 /// A metre among the options must have a TuneGrid.
 [[nodiscard]] ReadTune read_tune(const Take& take, const RhythmOptions& options, const Repertoire& repertoire);

@@ -287,7 +287,7 @@ class TuneDecoder {
     const float unsettled =
         trial_.tempo_given || trial_.tempo_found
             ? 0
-            : 1 / static_cast<float>(2 + next.written * next.written / 2);  // the tempo is a guess at first
+            : 2 / (4 + std::pow(static_cast<float>(next.written), 2.0F));  // the tempo is a guess at first
     const float relative = weights_.relative_noise + 0.4F * unsettled;
     const float noise = std::hypot(weights_.onset_noise, relative * due_s / take_.typical_s);
     next.note.misfit = std::abs(late_s > 0 ? late_s / weights_.lingering : late_s) / (noise * take_.typical_s);

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "blast/quantile.hpp"
+#include "indexer/hear/recording.hpp"
 #include "indexer/transcribe/notation/keys.hpp"
 #include "indexer/transcribe/rhythm/bars.hpp"
 #include "indexer/transcribe/rhythm/clicktrack.hpp"
@@ -166,7 +167,7 @@ class TuneWriter {
 void move_to_usual_key(Piece& piece, const std::optional<corpora::Key>& wanted) {
   corpora::Key& key = piece.keys[0];
   const auto moved = [&](int shift) { return fifths_of_tonic(7 * key.fifths + shift); };
-  const int shift = std::ranges::min({0, 1, -1}, {}, [&](int by) {
+  const int shift = std::ranges::min(std::array{0, 1, -1}, {}, [&](int by) {
     if (wanted) return moved(by) == fifths_of_tonic(7 * wanted->fifths) ? 0 : 1;
     return std::max(std::abs(moved(by)), by == 0 ? 0 : 2) - (by == 0 && std::abs(moved(by)) <= 3 ? 2 : 0);
   });
@@ -229,7 +230,7 @@ std::vector<BarReason> write_tune(Piece& piece, const RhythmOptions& options, co
     };
     for (++end; end < played.size() && !ends_section();) ++end;
     const std::span section = std::span(played).subspan(first, end - first);
-    writer.add(section, read_tune(take_of(section, piece.recording), remaining, repertoire));
+    writer.add(section, read_tune(take_of(piece, section), remaining, repertoire));
     remaining.upbeat.reset();
   }
   std::vector<BarReason> reasons = writer.finish(piece);
@@ -245,7 +246,7 @@ std::vector<BarReason> write_tune(Piece& piece, const RhythmOptions& options, co
   if (const int fifths = writer.signature(piece, found.fifths);
       fifths != found.fifths && !(found.minor && std::abs(fifths - found.fifths) > 2))
     found = {{}, fifths, is_minor(piece, fifths)};
-  if (is_sung(take_of(played, piece.recording))) move_to_usual_key(piece, key);
+  if (is_sung_line(piece)) move_to_usual_key(piece, key);
   return reasons;
 }
 
