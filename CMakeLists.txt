@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(musicblast VERSION 0.1.0 DESCRIPTION "BLAST for music" LANGUAGES CXX)
 
 option(MUSICBLAST_TESTS "Build the tests" OFF)
+option(MUSICBLAST_PYTHON_MODULE "Build the Python module" OFF)
 option(MUSICBLAST_WERROR "Treat compiler warnings as errors" OFF)
 option(MUSICBLAST_UNITY "Compile each folder as one unit: quicker from cold, but slower after an edit" ON)
 
@@ -39,7 +40,13 @@ target_include_directories(musicblast_api PUBLIC $<BUILD_INTERFACE:${PROJECT_SOU
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(app)
   add_subdirectory(scripts)
-  include(cmake/Install.cmake)
+  if(NOT SKBUILD) # a wheel holds only the module and the command
+    include(cmake/Install.cmake)
+  endif()
+endif()
+
+if(MUSICBLAST_PYTHON_MODULE)
+  add_subdirectory(python)
 endif()
 
 if(MUSICBLAST_TESTS)

@@ -3,7 +3,7 @@ find_package(Boost REQUIRED COMPONENTS program_options)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(musicblast ${sources})
-target_link_libraries(musicblast PRIVATE musicblast::query Boost::program_options nlohmann_json::nlohmann_json TBB::tbb)
+target_link_libraries(musicblast PRIVATE musicblast::api musicblast::query Boost::program_options nlohmann_json::nlohmann_json TBB::tbb)
 target_compile_definitions(musicblast PRIVATE MUSICBLAST_VERSION="${PROJECT_VERSION}")
 set_target_properties(musicblast PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 musicblast_compile_options(musicblast)

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "app/console.hpp"
+#include "app/standard_input.hpp"
 #include "corpora/printable.hpp"
 #include "indexer/voices/texture.hpp"
 
@@ -60,7 +61,7 @@ std::optional<indexer::VoiceOptions> voice_options(const Call& call) {
 int for_each_piece(const Call& call, const std::function<void(const std::string& path, corpora::Piece& piece)>& work) {
   const indexer::LoadOptions options = load_options(call);
   return for_each_input(call, [&](const std::string& path) {
-    corpora::Reading reading = indexer::load(path, options);
+    corpora::Reading reading = indexer::load(input_path(path), options);
     report_warnings(path, reading.warnings);
     for (corpora::Piece& piece : reading.pieces) work(path, piece);
   });

@@ -88,6 +88,8 @@ function(musicblast_library folder)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(${target} ${ARGN})
   musicblast_compile_options(${target})
+  # So that it can go into a shared library, such as the Python module, and be no slower for that.
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   musicblast_share_headers(${target} <fmt/format.h>)
   file(GLOB_RECURSE resources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*)
   list(FILTER resources INCLUDE REGEX "/resources/[^/]*$")

@@ -23,6 +23,12 @@ foreach(script IN LISTS scripts)
   set_tests_properties(e2e.${name} PROPERTIES ENVIRONMENT MUSICBLAST=$<TARGET_FILE:musicblast>)
 endforeach()
 
+if(MUSICBLAST_PYTHON_MODULE)
+  add_test(NAME python COMMAND ${MUSICBLAST_PYTHON} -B -m unittest test_module WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES ENVIRONMENT
+      "MUSICBLAST=$<TARGET_FILE:musicblast>;PYTHONPATH=${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/e2e")
+endif()
+
 # scripts/fuzz builds and runs this. Elsewhere it is only declared, so that the linter knows its flags.
 add_executable(fuzz_parsers EXCLUDE_FROM_ALL fuzz/parsers.cpp)
 target_link_libraries(fuzz_parsers PRIVATE musicblast::query -fsanitize=fuzzer)

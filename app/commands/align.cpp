@@ -6,6 +6,7 @@
 
 #include "app/input_options.hpp"
 #include "app/json/align.hpp"
+#include "app/standard_input.hpp"
 #include "app/text/align.hpp"
 #include "corpora/text.hpp"
 #include "corpora/write_file.hpp"
@@ -33,7 +34,7 @@ std::vector<std::string> alignment_outputs(const Call& call) {
 }
 
 corpora::Piece first_piece(const std::string& path, const Call& call) {
-  corpora::Reading reading = indexer::load(path, load_options(call));
+  corpora::Reading reading = indexer::load(input_path(path), load_options(call));
   if (reading.pieces.size() > 1) reading.warnings.emplace_back("the file holds several pieces; the first is taken");
   report_warnings(path, reading.warnings);
   return std::move(reading.pieces[0]);

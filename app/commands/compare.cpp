@@ -2,27 +2,16 @@
 
 #include "app/console.hpp"
 #include "app/json/json.hpp"
-#include "indexer/load.hpp"
-#include "query/compare/mv2h.hpp"
+#include "app/standard_input.hpp"
+#include "musicblast/analysis.hpp"
 
 namespace musicblast::app {
 namespace {
 
-corpora::Piece first_piece(const std::string& path) {
-  try {
-    corpora::Reading reading = indexer::load(path);
-    if (reading.pieces.size() > 1) reading.warnings.emplace_back("holds several pieces; only the first is compared");
-    report_warnings(path, reading.warnings);
-    return std::move(reading.pieces.front());
-  } catch (const InputError& error) {
-    throw InputError(path + ": " + error.what());
-  }
-}
-
 int run_compare(const Call& call) {
   if (call.operands.size() != 2) throw UsageError("name the true score, then the transcription");
-  const corpora::Piece truth = first_piece(call.operands[0]);
-  const query::Mv2h result = query::compare(truth, first_piece(call.operands[1]));
+  const Comparison result = compare_scores(input_path(call.operands[0]), input_path(call.operands[1]));
+  report_warnings("", result.warnings);
   struct Part {
     const char* field;
     const char* name;
@@ -35,7 +24,7 @@ int run_compare(const Call& call) {
        {"metre", "Metre", result.metre, "bars, beats and sub-beats in the right places"},
        {"value", "Value", result.value, "notes of the right length"},
        {"harmony", "Harmony", result.harmony, "the right key"},
-       {"mv2h", "MV2H", result.total(), "the mean"}}};
+       {"mv2h", "MV2H", result.mv2h, "the mean"}}};
   Json json = {{"truth", call.operands[0]}, {"transcription", call.operands[1]}, {"aligned", result.aligned}};
   Table table({"Part", ">Score", "Measures"});
   for (const Part& part : parts) {

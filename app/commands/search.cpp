@@ -7,9 +7,11 @@
 #include "app/input_options.hpp"
 #include "app/json/search.hpp"
 #include "app/progress.hpp"
+#include "app/standard_input.hpp"
 #include "app/text/search.hpp"
 #include "blast/parallel.hpp"
 #include "corpora/printable.hpp"
+#include "corpora/text.hpp"
 #include "corpora/write_file.hpp"
 #include "query/search/looks.hpp"
 
@@ -26,7 +28,7 @@ int run_timeline(const Call& call) {
   return for_each_input(call, [&](const std::string& path) {
     std::optional<ProgressBar> progress(std::in_place, "seconds");
     const query::Timeline timeline =
-        query::find_timeline(searcher, path, hearing, options, [&](double done_s, double stated_s) {
+        query::find_timeline(searcher, input_path(path), hearing, options, [&](double done_s, double stated_s) {
           progress->show(static_cast<std::size_t>(done_s), static_cast<std::size_t>(std::max(done_s, stated_s)));
         });
     progress.reset();
@@ -37,6 +39,7 @@ int run_timeline(const Call& call) {
 }
 
 int run_search(const Call& call) {
+  if (call.has("pairwise")) return run_pairwise(call);
   if (call.has("timeline")) return run_timeline(call);
   if (call.has("output")) throw UsageError("--output writes the labels of --timeline");
   const std::vector<TypedQuery> typed = typed_queries(call);
@@ -54,7 +57,7 @@ int run_search(const Call& call) {
     const std::string& name = index < typed.size() ? typed[index].text : call.operands[index - typed.size()];
     try {
       query::Question question = index < typed.size() ? query::question_from_text(typed[index].kind, name, hearing)
-                                                      : query::question_from_file(name, hearing);
+                                                      : query::question_from_file(input_path(name), hearing);
       query::Answer answer = searcher.search(question, options);
       query::count_looks(answer, looks, options.evalue);
       std::string line = call.format() == OutputFormat::json
@@ -62,6 +65,8 @@ int run_search(const Call& call) {
                              : "";
       return [&, question = std::move(question), answer = std::move(answer), line = std::move(line)] {
         report_warnings(name, question.warnings);
+        if (!answer.log.refusal.empty())
+          report_warnings(name, {fmt::format("scanned in spite of --seeded, because {}", answer.log.refusal)});
         if (call.has("verbose")) print_stages(name, answer.log);
         if (line.empty()) return printer.print(name, question, answer);
         std::puts(line.c_str());
@@ -137,6 +142,15 @@ std::vector<TypedQuery> typed_queries(const Call& call) {
     if (!call.has(option)) continue;
     for (const std::string& text : call.texts(option)) queries.push_back({kind, text});
   }
+  if (!call.has("queries")) return queries;
+  try {
+    const std::string text = corpora::decode_text(corpora::read_file(input_path(call.text("queries"))));
+    for (const std::string_view line : corpora::split(text, "\r\n")) {
+      if (!corpora::trimmed(line).empty()) queries.push_back({Typed::notes, std::string(corpora::trimmed(line))});
+    }
+  } catch (const InputError& error) {
+    throw InputError(call.text("queries") + ": " + error.what());
+  }
   return queries;
 }
 
@@ -160,7 +174,8 @@ Command search_command() {
       "search",
       "Find a hummed, tapped, typed or played fragment",
       "--db DB [QUERY...]",
-      "A query is a recording, a pitch track, a list of taps or a score, or text given with an option. It may start "
+      "A query is a recording, a pitch track, a list of taps or a score, or text given with an option; - reads "
+      "standard input. It may start "
       "anywhere in a piece, in any key and at any tempo. A hit's E-value is the number of pieces that would score as "
       "well by chance: under 0.01 it is significant, and around 1 it means nothing.",
       with_list_options(with_filter_options({
@@ -170,6 +185,8 @@ Command search_command() {
           {"abc", "TEXT", "A fragment of ABC, such as '[K:D] d2 fa g2 ec'", "", true},
           {"parsons", "TEXT", "A contour in Parsons code, such as '*RUURDDDD'", "", true},
           {"taps", "TEXT", "A rhythm: times, lengths ('2 1 1 2'), a grid ('x.xxx.') or words ('long short')", "", true},
+          {"queries", "FILE", "Many queries as --notes takes them, a line each"},
+          {"pairwise", "", "Score the pieces of the files against each other, without a database"},
           {"as", "hum|tap|melody|rhythm|played", "How to hear the query. Guessed when absent"},
           polyphony_option(),
           {"timeline", "",

@@ -26,4 +26,7 @@ struct TypedQuery {
 /// Each --notes, --abc, --parsons and --taps.
 [[nodiscard]] std::vector<TypedQuery> typed_queries(const Call& call);
 
+/// `search --pairwise`.
+int run_pairwise(const Call& call);
+
 }  // namespace musicblast::app

@@ -7,6 +7,7 @@
 
 #include "app/console.hpp"
 #include "app/json/repeats.hpp"
+#include "app/progress.hpp"
 #include "app/repeat_options.hpp"
 #include "app/text/search.hpp"
 #include "corpora/printable.hpp"
@@ -116,7 +117,10 @@ int run_on_collection(const Call& call) {
   if (!call.operands.empty()) throw UsageError("give files or --db, not both");
   const bool text = call.format() == OutputFormat::text;
   const std::size_t most = call.has("top") ? call.integer("top", 1, 1'000'000'000) : text ? 10 : SIZE_MAX;
-  const Shared shared = query::find_shared(call.text("db"));
+  const Shared shared = [&] {
+    ProgressBar bar("melodies");
+    return query::find_shared(call.text("db"), 1, [&](std::size_t done, std::size_t total) { bar.show(done, total); });
+  }();
   (text ? print_shared_text : call.format() == OutputFormat::json ? print_shared_json : print_shared_tsv)(shared, most);
   return 0;
 }

@@ -74,12 +74,25 @@ std::string libraries_used(const Call& call, const Transcription& result) {
                                                : own + " and " + built_in);
 }
 
+void print_readings(const Transcription& result) {
+  fmt::print("{} Write another reading with --reading N.\n",
+             result.close ? "The bar lines are in doubt." : "The bar lines seem clear.");
+  Table table({">Reading", "Metre", ">Beats a minute", "Against the first", ">Probability"});
+  for (int number = 1; const indexer::MetreReading& reading : result.readings) {
+    table.add({std::to_string(number), reading.metre.text(), fmt::format("{:.0f}", reading.beats_per_minute),
+               number == 1 ? "" : std::string(reading.relation), fmt::format("{:.0f}%", 100 * reading.probability)});
+    ++number;
+  }
+  table.print(OutputFormat::text);
+}
+
 void print_text(const Call& call, const std::string& path, const Transcription& result) {
   const corpora::Piece& piece = result.piece;
   fmt::print("{}: {} in {}{}, {}, about {:.0f} beats a minute, {}.\n", heading(path, piece),
              counted(piece.bars.size(), "bar"), piece.bars[0].metre.text(),
              piece.bars[0].number == 0 ? " with an upbeat" : "", key_name(piece.keys[0]), beats_per_minute(piece),
              counted(piece.notes.size(), "note"));
+  if (result.close || (call.has("explain") && !result.readings.empty())) print_readings(result);
   if (result.varied > 0) {
     fmt::print(
         "Repeat signs stand for parts that were played twice, but for {}. --no-repeat-signs writes both passes.\n",

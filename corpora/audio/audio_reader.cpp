@@ -168,4 +168,13 @@ Warnings AudioReader::warnings() const {
   return {fmt::format("the recording is damaged or cut off; only {:.1f} s of it could be heard", duration_s())};
 }
 
+std::vector<float> resampled(std::span<const float> samples, int from_hz, int to_hz) {
+  Resampler resampler(to_hz);
+  std::vector<float> out;
+  for (std::size_t at = 0; at < samples.size(); at += SoundBlock::most_samples)
+    resampler.push(samples.subspan(at, std::min(SoundBlock::most_samples, samples.size() - at)), from_hz, out);
+  resampler.drain(out);
+  return out;
+}
+
 }  // namespace musicblast::corpora

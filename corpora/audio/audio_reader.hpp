@@ -7,6 +7,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "corpora/error.hpp"
 #include "corpora/limits.hpp"
@@ -37,5 +38,8 @@ class AudioReader {
   struct State;
   std::unique_ptr<State> state_;
 };
+
+/// Sound that is in memory, at another rate.
+[[nodiscard]] std::vector<float> resampled(std::span<const float> samples, int from_hz, int to_hz);
 
 }  // namespace musicblast::corpora

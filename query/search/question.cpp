@@ -199,20 +199,6 @@ Question from_onsets(const std::vector<double>& onsets_s, const QuestionOptions&
   return finish(std::move(query), Hearing::tap, options);
 }
 
-Question from_piece(corpora::Piece piece, const QuestionOptions& options) {
-  if (piece.notes.size() > 20 * corpora::limits::query_notes) check_size(std::vector<Event>(piece.notes.size()), false);
-  const store::Record record = indexer::prepare(std::move(piece));
-  const auto melodic =
-      std::find_if(record.lines.begin(), record.lines.end(), [](const store::Line& line) { return !line.drums; });
-  return question_from_line(record.piece, melodic == record.lines.end() ? record.lines.at(0) : *melodic, options);
-}
-
-Question from_list(const corpora::NumberList& list, const QuestionOptions& options) {
-  if (list.kind == corpora::ListKind::track) return from_track(list.track, options);
-  if (list.kind == corpora::ListKind::taps) return from_onsets(list.onsets_s, options);
-  return from_piece({.parts = {{}}, .notes = list.notes}, options);
-}
-
 /// A tune that is sung, but is to be heard as a rhythm, gives its notes' onsets.
 Question from_rhythm_of(const indexer::Heard& heard, const QuestionOptions& options) {
   using indexer::fewest_taps;
@@ -259,7 +245,7 @@ Question from_typed(Typed kind, std::string_view text, const QuestionOptions& op
     question = from_contour(text, options);
   } else if (form == abc) {
     const corpora::Piece piece = corpora::read_abc_fragment(text);
-    question = from_piece(piece, options);
+    question = question_from_piece(piece, options);
     question.understood = piece;
   } else {
     const corpora::TypedNotes typed = form == degrees ? corpora::read_degrees(text) : corpora::read_typed_notes(text);
@@ -313,18 +299,32 @@ Question question_from_text(Typed kind, std::string_view text, const QuestionOpt
   return question;
 }
 
+Question question_from_piece(corpora::Piece piece, const QuestionOptions& options) {
+  if (piece.notes.size() > 20 * corpora::limits::query_notes) check_size(std::vector<Event>(piece.notes.size()), false);
+  const store::Record record = indexer::prepare(std::move(piece));
+  const auto melodic =
+      std::find_if(record.lines.begin(), record.lines.end(), [](const store::Line& line) { return !line.drums; });
+  return question_from_line(record.piece, melodic == record.lines.end() ? record.lines.at(0) : *melodic, options);
+}
+
+Question question_from_list(const corpora::NumberList& list, const QuestionOptions& options) {
+  if (list.kind == corpora::ListKind::track) return from_track(list.track, options);
+  if (list.kind == corpora::ListKind::taps) return from_onsets(list.onsets_s, options);
+  return question_from_piece({.parts = {{}}, .notes = list.notes}, options);
+}
+
 Question question_from_file(const std::filesystem::path& path, const QuestionOptions& options) {
   const corpora::Format& format = corpora::detect_format(path);
   if (format.content == corpora::Content::audio) return from_recording(path, options);
   const std::string bytes = corpora::read_file(path);
   if (corpora::is_list(format, options.list)) {
     corpora::NumberList list = corpora::read_list(bytes, path, options.list);
-    Question question = from_list(list, options);
+    Question question = question_from_list(list, options);
     question.warnings = std::move(list.warnings);
     return question;
   }
   corpora::Reading reading = corpora::read_pieces(bytes, format);
-  Question question = from_piece(std::move(reading.pieces.front()), options);
+  Question question = question_from_piece(std::move(reading.pieces.front()), options);
   question.warnings = std::move(reading.warnings);
   if (reading.pieces.size() > 1)
     question.warnings.push_back(fmt::format("it holds {} pieces; the first is the query", reading.pieces.size()));

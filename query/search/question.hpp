@@ -60,6 +60,8 @@ struct Question {
 /// Text that is given as notes is read as what it looks like: names, numbers, scale degrees, ABC or a contour.
 [[nodiscard]] Question question_from_text(Typed kind, std::string_view text, const QuestionOptions& options = {});
 [[nodiscard]] Question question_from_sound(const indexer::Heard& heard, const QuestionOptions& options = {});
+[[nodiscard]] Question question_from_list(const corpora::NumberList& list, const QuestionOptions& options = {});
+[[nodiscard]] Question question_from_piece(corpora::Piece piece, const QuestionOptions& options = {});
 [[nodiscard]] Question question_from_line(const corpora::Piece& piece, const store::Line& line,
                                           const QuestionOptions& options = {});
 

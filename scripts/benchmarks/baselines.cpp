@@ -9,6 +9,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "blast/align/narrow.hpp"
 #include "blast/parallel.hpp"
 #include "query/search/question.hpp"
 #include "store/snapshot.hpp"
@@ -86,26 +87,41 @@ void time_parasail(const blast::MelodySet& melody_set, const std::vector<blast::
   parasail_matrix_free(matrix);
 }
 
-void time_scans(const blast::PreparedSet& prepared, const std::vector<blast::Query>& queries) {
-  const blast::MelodySet& melody_set = prepared.melody_set();
-  std::vector<std::vector<blast::Step>> steps(melody_set.size());
-  for (std::size_t k = 0; k < melody_set.size(); ++k) blast::steps_of(melody_set[k], steps[k]);
-  const blast::ScanSet& set = prepared.scan_set();
-  const auto profile_of = [](const blast::Query& query) {
-    return blast::StepProfile(blast::Profile(query, blast::fitted_scores(query.kind)));
+/// Prints the cells a second of one kernel and of its scalar twin, which gets a small part of the work.
+void time_kernel(std::string_view name, const blast::Panel& panel, std::size_t rows, const auto& vector,
+                 const auto& scalar) {
+  const auto cells_per_s = [&](const auto& kernel, std::size_t stride) {
+    double cells = 0;
+    const double ms = timed_ms([&] {
+      for (std::size_t batch = 0; batch < panel.batches(); batch += stride) {
+        sink += kernel(batch)[0];
+        cells += static_cast<double>(rows * blast::batch_lanes * panel.columns(batch).size());
+      }
+    });
+    return cells / ms * 1e3;
   };
-  double ms = 0;
-  double cells = 0;
-  for (const blast::Query& query : queries) {
-    const blast::StepProfile profile = profile_of(query);
-    ms += timed_ms([&] { sink += set.scan(profile)[0]; });
-    cells += static_cast<double>(profile.rows.size() * (melody_set.notes() - melody_set.size()));
-  }
-  const blast::StepProfile profile = profile_of(queries[0]);
-  const double scalar_ms = timed_ms(
-      [&] { score_all(melody_set.size(), [&](std::size_t k) { return blast::scan_scalar(profile, steps[k]); }); });
-  fmt::print("scan_ms {}\nscalar_ms {}\ncells_per_s {}\nlanes {}\n", ms / static_cast<double>(queries.size()),
-             scalar_ms, cells / ms * 1e3, blast::scan_lanes());
+  const std::size_t stride = 1 + panel.batches() / 2000;
+  fmt::print("{0}_cells_per_s {1}\n{0}_scalar_cells_per_s {2}\n", name, cells_per_s(vector, stride),
+             cells_per_s(scalar, 20 * stride));
+}
+
+void time_kernels(const blast::PreparedSet& prepared, const blast::Query& query, const std::string& kind) {
+  const blast::Panel& panel = prepared.panel();
+  const blast::Profile profile(query, blast::fitted_scores(query.kind));
+  const blast::StepProfile steps(profile);
+  time_kernel(
+      kind + "_scan", panel, steps.rows.size(), [&](std::size_t batch) { return scan(steps, panel.columns(batch)); },
+      [&](std::size_t batch) { return scan_scalar(steps, panel.columns(batch)); });
+  const blast::NarrowProfile narrow(profile);
+  const auto filled = [&](std::size_t batch) {
+    blast::NarrowBatch lanes;
+    for (std::size_t k = 0; k < blast::batch_lanes; ++k)
+      lanes.add(narrow, panel.columns(batch), k, panel.lane(batch, k));
+    return lanes;
+  };
+  time_kernel(
+      kind + "_narrow", panel, narrow.rows.size(), [&](std::size_t batch) { return filled(batch).align(narrow); },
+      [&](std::size_t batch) { return filled(batch).align_scalar(narrow); });
 }
 
 /// One row of subsequence DTW with slopes from 1/2 to 2, which has no dependence along the row.
@@ -178,7 +194,10 @@ int main(int argc, char** argv) {
   std::vector<blast::Query> queries;
   for (std::size_t k = 2; k < words.size(); ++k) queries.push_back(query::question_from_file(words[k]).query);
   time_parasail(snapshot.whole().melody_set(), queries);
-  time_scans(snapshot.whole(), queries);
-  time_dtw(snapshot.whole().melody_set(), query::question_from_file(words.at(1)).query);
-  fmt::print("cycles_per_s {}\n", cycles_per_s());
+  const blast::Query hum = query::question_from_file(words.at(1)).query;
+  time_dtw(snapshot.whole().melody_set(), hum);
+  time_kernels(snapshot.whole(), queries.at(0), "typed");
+  time_kernels(snapshot.whole(), hum, "hum");
+  time_kernels(snapshot.whole(), query::question_from_file(words.at(1), {.as = query::Hearing::tap}).query, "tap");
+  fmt::print("cycles_per_s {}\nlanes {}\n", cycles_per_s(), blast::scan_lanes());
 }

@@ -27,11 +27,14 @@ def release_binary() -> Path:
     return folder / "build/musicblast"
 
 
-def processor_seconds(*words: object) -> float:
+def processor_time(*words: object) -> tuple[float, bytes]:
+    """The seconds of one call on one thread, and its output."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run([*map(str, words), "--threads", "1"], check=True, capture_output=True)
+    done = subprocess.run([*map(str, words), "--threads", "1"], capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    if done.returncode and not done.stdout:
+        raise SystemExit(f"{words[1]} failed: {done.stderr.decode()}")
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, done.stdout
 
 
 def run(binary: Path, data: Path | None, scratch: Path) -> None:
@@ -39,8 +42,8 @@ def run(binary: Path, data: Path | None, scratch: Path) -> None:
         print("Skipped: it needs MUSICBLAST_DATA.")
         return
 
-    def some(pattern: str, count: int) -> list[Path]:
-        files = sorted(data.glob(pattern))
+    def some(pattern: str, count: int, folder: Path = data) -> list[Path]:
+        files = sorted(folder.glob(pattern))
         return files[:: len(files) // count][:count]
 
     piece = sorted((data / "piano/test").iterdir())[0]
@@ -62,6 +65,6 @@ def run(binary: Path, data: Path | None, scratch: Path) -> None:
             own = scratch / f"{side}.db"
             if name == "index":
                 own.unlink(missing_ok=True)
-            seconds[side].append(processor_seconds(binaries[side], *(own if w == database else w for w in words)))
+            seconds[side].append(processor_time(binaries[side], *(own if w == database else w for w in words))[0])
         release, now = (min(seconds[side]) for side in binaries)
         print(f"{name}: {now:.2f} s against {release:.2f} s, {release / now:.2f} times as fast", flush=True)

@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import random
 import shutil
 import statistics
@@ -140,10 +139,6 @@ def measure_search(binary: Path, database: Path, queries: Queries) -> Column:
         "typed, all threads against one": single_ms / typed_ms,
         "typed --exhaustive, ms": exhaustive_ms,
         "typed --exhaustive against parasail": parasail_ms / exhaustive_ms,
-        "scan kernel against parasail": parasail_ms / base["scan_ms"],
-        "scan kernel against its scalar twin": base["scalar_ms"] / base["scan_ms"],
-        "scan, cells a cycle and core": base["cells_per_s"] / base["cycles_per_s"] / len(os.sched_getaffinity(0)),
-        "scan, cells in a vector": base["lanes"],
         "one typed search as a process, ms": alone_ms,
         "that process against parasail": parasail_ms / alone_ms,
         "that process, MiB": max(run.mebibytes for run in alone),
@@ -153,6 +148,10 @@ def measure_search(binary: Path, database: Path, queries: Queries) -> Column:
         "hum against --exhaustive": hum_exhaustive_ms / hum_ms,
         "hum, % of right top tens kept": kept(*(right_in_top_ten(a, queries.hums) for a in (hummed, all_hummed))),
     }
+    for kernel in (f"{kind}_{stage}" for stage in ("scan", "narrow") for kind in ("typed", "hum", "tap")):
+        label, cells_per_s = kernel.replace("_", " "), base[f"{kernel}_cells_per_s"]
+        column[f"{label}, cells a cycle"] = cells_per_s / base["cycles_per_s"]
+        column[f"{label} against its scalar twin"] = cells_per_s / base[f"{kernel}_scalar_cells_per_s"]
     for name, decoys in (("typed", queries.typed_decoys), ("hum", queries.hum_decoys)):
         lines = timed(binary, "search", "--db", database, "--top", 1, "--evalue", "inf", *decoys).lines
         best = [answer["hits"][0]["evalue"] for answer in lines if answer["hits"]]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from benchmarks.release import processor_seconds
+from benchmarks.release import processor_time
 from benchmarks.search import timed
 
 
@@ -18,9 +18,10 @@ def run(binary: Path, data: Path | None, scratch: Path) -> None:
         f"{learning.mebibytes:.0f} MiB"
     )
     recordings = sorted((data / "search/played").glob("*.opus"))[::15]
-    costs = []
-    for options in ([], ["--db", str(database)]):
-        seconds = sum(processor_seconds(binary, "transcribe", file, *options) for file in recordings) / len(recordings)
+    costs: list[tuple[float, float]] = []
+    libraries: list[list[str]] = [[], ["--db", str(database)]]
+    for options in libraries:
+        seconds = sum(processor_time(binary, "transcribe", file, *options)[0] for file in recordings) / len(recordings)
         costs.append((seconds, timed(binary, "transcribe", recordings[0], *options).mebibytes))
     (plain_s, plain_mib), (own_s, own_mib) = costs
     print(

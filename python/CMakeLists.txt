@@ -1,0 +1,20 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+pybind11_add_module(_core NO_EXTRAS core.cpp)
+target_link_libraries(_core PRIVATE musicblast::api)
+target_compile_definitions(_core PRIVATE MUSICBLAST_VERSION="${PROJECT_VERSION}")
+musicblast_compile_options(_core)
+musicblast_optimise(-O1 _core)
+
+if(SKBUILD)
+  install(TARGETS _core DESTINATION musicblast)
+  install(TARGETS musicblast DESTINATION ${SKBUILD_SCRIPTS_DIR})
+else()
+  # So that PYTHONPATH=build/python finds the whole package.
+  set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/musicblast)
+  file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} musicblast/*.py*)
+  foreach(file IN LISTS files)
+    configure_file(${file} ${file} COPYONLY)
+  endforeach()
+endif()
