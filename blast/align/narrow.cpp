@@ -178,16 +178,15 @@ void NarrowBatch::add_notes(const NarrowProfile& profile, std::size_t notes, boo
   PanelColumn* const columns = columns_.data();
   for (std::size_t j = 0; j < end; ++j) {
     const Tone tone = tone_at(j < notes ? j : j - notes);
-    columns[j].pitches[lane] = static_cast<std::uint8_t>(tone.pitch());
+    columns[j].pitches[lane] = profile.pitches[tone.pitch()];
     columns[j].spans[lane] = profile.spans[tone.span];
   }
-  if (!profile.query.contour && !profile.query.any_octave) return;
+  if (!profile.query.contour) return;
   int before = 0;
   int level = 0;
   for (std::size_t j = 0; j < end; ++j) {
     const int pitch = columns[j].pitches[lane];
-    const int step = pitch - std::exchange(before, pitch);
-    level += profile.query.contour ? std::clamp(step, -1, 1) : (step % 12 + 17) % 12 - 5;  // the narrowest way round
+    level += std::clamp(pitch - std::exchange(before, pitch), -1, 1);
     columns[j].pitches[lane] = static_cast<std::uint8_t>(level & 0x7F);
   }
 }

@@ -34,7 +34,8 @@ struct NarrowProfile {
   std::int8_t merge_again = 0;
   std::int8_t merge_pitch = 0;
   std::int8_t opening = 0;                ///< for starting where the melody does
-  std::array<std::uint8_t, 256> spans{};  ///< for each of Tone's codes
+  std::array<std::uint8_t, 128> pitches{};  ///< these two by Tone's values
+  std::array<std::uint8_t, 256> spans{};
   float units_per_nat = 1;
 };
 

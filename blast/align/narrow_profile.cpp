@@ -6,7 +6,7 @@
 namespace musicblast::blast {
 namespace {
 
-constexpr float per_semitone = 4;
+constexpr float kernel_factor = 4;  // by which the kernel multiplies a pitch's code
 constexpr float per_octave = 12;
 constexpr float beyond_table = 1.3F;  // the last entry stands for deviations about so many times its own
 
@@ -33,12 +33,20 @@ ByteTable following(const Drift& drift, float per_unit) {
   return table;
 }
 
+/// Where the octave hardly matters, a byte goes round once in an octave, and its table reaches less than a semitone.
+bool circles_octave(const Profile& profile) { return profile.scores.octave > 0 || profile.query.any_octave; }
+
+float codes_per_semitone(const Profile& profile) { return circles_octave(profile) ? 256.0F / 12 : kernel_factor; }
+
 NarrowProfile::Block narrowed(const Profile& profile, const Profile::Block& block, float units) {
+  constexpr float wrong_semitones = 2;
+  const float per_semitone = codes_per_semitone(profile);
   NarrowProfile::Block narrow{filled(std::lround(per_semitone * block.pitch)),
                               filled(std::lround(per_octave * block.span))};
   for (int k = 0; k < step_classes; ++k) {
     const float size = static_cast<float>(k) * (k + 1 == step_classes ? beyond_table : 1);
-    const float semitones = size / per_semitone;
+    const bool wrong = circles_octave(profile) && k + 1 == step_classes;
+    const float semitones = wrong ? wrong_semitones : size / per_semitone;
     const float penalty =
         std::min(profile.pitch_penalty(block.main, semitones), profile.pitch_penalty(block.main, -semitones));
     narrow.by_pitch[k] = saturated(units * (block.gain - block.pitch_weight * penalty));
@@ -51,7 +59,7 @@ NarrowProfile::Block narrowed(const Profile& profile, const Profile::Block& bloc
 
 NarrowProfile::NarrowProfile(const Profile& profile)
     : query(profile.query),
-      key_follows(following(profile.scores.key, per_semitone)),
+      key_follows(following(profile.scores.key, codes_per_semitone(profile))),
       tempo_follows(following(profile.scores.tempo, per_octave)),
       units_per_nat(profile.units_per_nat()) {
   const Scores& scores = profile.scores;
@@ -67,6 +75,9 @@ NarrowProfile::NarrowProfile(const Profile& profile)
   merge_again = units(scores.merge_again);
   merge_pitch = units(scores.merge_pitch);
   opening = units(query.from_start ? from_start_bonus : opening_bonus);
+  const float per_pitch = codes_per_semitone(profile) / kernel_factor;
+  for (std::size_t pitch = 0; pitch < pitches.size(); ++pitch)
+    pitches[pitch] = static_cast<std::uint8_t>(std::lround(per_pitch * static_cast<float>(pitch)) % no_pitch);
   for (std::size_t code = 0; code < spans.size(); ++code) {
     const Tone tone{0, static_cast<std::uint8_t>(code)};
     spans[code] = static_cast<std::uint8_t>(std::lround(per_octave * scores.length_power * tone.log2_length()));

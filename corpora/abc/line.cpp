@@ -120,7 +120,9 @@ Word::Kind judge(std::string_view bare, std::string_view symbols, bool before_ba
   int undefined = 0;
   int run = 0;
   int undefined_in_run = 0;
-  for (const char c : bare) {
+  // Copies of old books keep their "tr" for a trill, as in "trB2".
+  const bool trilled = bare.find_first_of("0123456789>/ABCDEFG", 1) != std::string_view::npos;
+  for (const char c : trilled ? replaced(bare, "tr", "t") : std::string(bare)) {
     const bool symbol = is_letter(c) && !is_note_letter(c);
     const bool defined = contains(standard_symbols, c) || contains(symbols, c);
     if (is_note_letter(c) || c == '(' || c == '[' || c == '{') run = undefined_in_run = 0;
