@@ -22,11 +22,11 @@ include(cmake/Dependencies.cmake)
 include(cmake/Library.cmake)
 
 # One library per folder, so that the linker holds the arrows of docs/architecture.md.
-musicblast_library(corpora PUBLIC fmt::fmt
-                   PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml PkgConfig::libzip PkgConfig::uchardet
-                           PkgConfig::sndfile PkgConfig::libmpg123 PkgConfig::soxr)
+musicblast_library(corpora PUBLIC fmt::fmt PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml PkgConfig::uchardet)
+musicblast_load_lazily(musicblast_corpora libzip sndfile libmpg123 soxr)
 musicblast_library(blast PRIVATE PkgConfig::libhwy PkgConfig::libxxhash TBB::tbb)
-musicblast_library(store PUBLIC musicblast::corpora musicblast::blast PRIVATE SQLite::SQLite3 PkgConfig::libxxhash)
+musicblast_library(store PUBLIC musicblast::corpora musicblast::blast
+                   PRIVATE SQLite::SQLite3 PkgConfig::libxxhash PkgConfig::libzstd)
 musicblast_library(indexer PUBLIC musicblast::store
                    PRIVATE TBB::tbb PkgConfig::libhwy PkgConfig::kissfft-float PkgConfig::libxxhash)
 musicblast_library(query PUBLIC musicblast::indexer PRIVATE TBB::tbb pugixml::pugixml)

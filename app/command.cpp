@@ -91,7 +91,7 @@ Call parse(const Command& command, const std::vector<std::string>& words) {
   const std::vector<Option> options = options_of(command);
   po::options_description description;
   std::vector<std::string> names;
-  Call call;
+  Call call{words};
   for (const Option& option : options) {
     if (option.value.empty()) {
       description.add_options()(option.name.c_str(), "");

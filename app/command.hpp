@@ -25,6 +25,7 @@ enum class OutputFormat { text, tsv, json };
 
 /// One call of a command, parsed. Asking for a value that is missing or malformed throws UsageError.
 struct Call {
+  std::vector<std::string> words;  ///< as typed after the command
   std::vector<std::string> operands;
   std::map<std::string, std::vector<std::string>, std::less<>> values;  ///< the options given
   std::map<std::string, std::string, std::less<>> fallbacks;

@@ -10,8 +10,8 @@ add_custom_command(OUTPUT ${generated}/musicblast.1 ${generated}/musicblast.bash
                    COMMAND musicblast --zsh-completion > ${generated}/_musicblast)
 add_custom_target(musicblast_manual ALL DEPENDS ${generated}/musicblast.1)
 
-# The page, the built-in library and the models are inside the program.
-install(TARGETS musicblast)
+# The page, the built-in library and the models are inside the programs.
+install(TARGETS musicblast musicblast-serve)
 install(FILES ${generated}/musicblast.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ${generated}/musicblast.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME musicblast)
 install(FILES ${generated}/_musicblast DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions)
@@ -41,6 +41,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION sound)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libmpg123-0, libsndfile1, libsoxr0, libzip4 | libzip5") # which are loaded when needed
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ffmpeg)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Indexes scores and recordings, finds a hummed, tapped or typed fragment in them,\n"
                                      "and transcribes free playing.")

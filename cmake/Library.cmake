@@ -77,6 +77,20 @@ std::string_view musicblast::resources::@name@() { return {musicblast_@name@_beg
   target_include_directories(${target} PRIVATE ${generated})
 endfunction()
 
+# Lets `target` load the pkg-config modules that follow when it needs them (corpora/lazy_library.hpp). The path of each is
+# defined as MUSICBLAST_ and its name in capitals.
+function(musicblast_load_lazily target)
+  foreach(module IN LISTS ARGN)
+    list(GET ${module}_LINK_LIBRARIES 0 link)
+    file(REAL_PATH ${link} file)
+    string(REGEX REPLACE "(\\.so\\.[0-9]+)[.0-9]*$" "\\1" file ${file}) # the name that later versions keep
+    string(TOUPPER ${module} name)
+    target_compile_definitions(${target} PRIVATE MUSICBLAST_${name}="${file}")
+    target_include_directories(${target} SYSTEM PRIVATE ${${module}_INCLUDE_DIRS})
+  endforeach()
+  target_link_libraries(${target} PRIVATE ${CMAKE_DL_LIBS})
+endfunction()
+
 # The library musicblast::<folder>: every source below the folder, with every file of a resources/ folder embedded.
 # Further arguments go to target_link_libraries.
 function(musicblast_library folder)

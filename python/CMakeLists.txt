@@ -9,7 +9,7 @@ musicblast_optimise(-O1 _core)
 
 if(SKBUILD)
   install(TARGETS _core DESTINATION musicblast)
-  install(TARGETS musicblast DESTINATION ${SKBUILD_SCRIPTS_DIR})
+  install(TARGETS musicblast musicblast-serve DESTINATION ${SKBUILD_SCRIPTS_DIR})
 else()
   # So that PYTHONPATH=build/python finds the whole package.
   set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/musicblast)

@@ -12,9 +12,15 @@
 
 #include "corpora/audio/decoder.hpp"
 #include "corpora/audio/descriptor.hpp"
+#include "corpora/lazy_library.hpp"
 
 namespace musicblast::corpora {
 namespace {
+
+MUSICBLAST_LAZY(MUSICBLAST_SOXR, soxr_create);
+MUSICBLAST_LAZY(MUSICBLAST_SOXR, soxr_delete);
+MUSICBLAST_LAZY(MUSICBLAST_SOXR, soxr_process);
+MUSICBLAST_LAZY(MUSICBLAST_SOXR, soxr_quality_spec);
 
 constexpr int lowest_rate_hz = 2000;
 constexpr int highest_rate_hz = 768'000;
@@ -93,7 +99,7 @@ class Resampler {
 
   int to_hz_;
   int from_hz_ = -1;
-  std::unique_ptr<soxr, decltype(&soxr_delete)> soxr_{nullptr, soxr_delete};
+  Owned<soxr, soxr_delete> soxr_;
 };
 
 std::unique_ptr<SoundDecoder> open_decoder(const Descriptor& descriptor, int rate_hz) {

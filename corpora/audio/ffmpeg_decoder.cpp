@@ -1,7 +1,6 @@
 // `ffmpeg` as a child process, for the containers that the libraries do not know. No shell is involved, and the child
 // may use neither the network nor a playlist format, so it reads nothing but the one open file.
 #include <fcntl.h>
-#include <sndfile.h>
 #include <spawn.h>
 #include <sys/wait.h>
 
@@ -12,6 +11,7 @@
 
 #include "corpora/audio/decoder.hpp"
 #include "corpora/audio/descriptor.hpp"
+#include "corpora/audio/sndfile.hpp"
 #include "corpora/error.hpp"
 #include "corpora/text.hpp"
 
@@ -118,7 +118,7 @@ class FfmpegDecoder final : public SoundDecoder {
   Pipe errors_{O_NONBLOCK};  ///< read only at the end, so the child must not wait when it is full
   pid_t child_ = 0;
   SF_INFO info_{};
-  std::unique_ptr<SNDFILE, decltype(&sf_close)> sound_{nullptr, sf_close};
+  Owned<SNDFILE, sf_close> sound_;
 };
 
 }  // namespace

@@ -5,10 +5,21 @@
 #include <cstring>
 
 #include "corpora/audio/decoder.hpp"
+#include "corpora/lazy_library.hpp"
 #include "corpora/text.hpp"
 
 namespace musicblast::corpora {
 namespace {
+
+MUSICBLAST_LAZY(MUSICBLAST_LIBMPG123, mpg123_delete);
+MUSICBLAST_LAZY(MUSICBLAST_LIBMPG123, mpg123_getformat);
+MUSICBLAST_LAZY(MUSICBLAST_LIBMPG123, mpg123_getstate);
+MUSICBLAST_LAZY(MUSICBLAST_LIBMPG123, mpg123_id3);
+MUSICBLAST_LAZY(MUSICBLAST_LIBMPG123, mpg123_length);
+MUSICBLAST_LAZY(MUSICBLAST_LIBMPG123, mpg123_new);
+MUSICBLAST_LAZY(MUSICBLAST_LIBMPG123, mpg123_open_fd);
+MUSICBLAST_LAZY(MUSICBLAST_LIBMPG123, mpg123_param);
+MUSICBLAST_LAZY(MUSICBLAST_LIBMPG123, mpg123_read);
 
 /// Whether an MPEG audio frame follows any ID3v2 tags and padding. FLAC and AAC can have such tags too.
 bool starts_with_mpeg_frame(ByteRange file) {
@@ -82,7 +93,7 @@ class Mp3Decoder final : public SoundDecoder {
     if (tags != nullptr) take(tags->title, header.title), take(tags->artist, header.artist);
   }
 
-  std::unique_ptr<mpg123_handle, decltype(&mpg123_delete)> handle_{mpg123_new(nullptr, nullptr), mpg123_delete};
+  Owned<mpg123_handle, mpg123_delete> handle_{mpg123_new(nullptr, nullptr)};
   int status_ = MPG123_OK;  ///< of the last read, whose samples come before the change or the end that it reports
   long rate_hz_ = 0;
   int channels_ = 0;

@@ -1,8 +1,7 @@
 // WAV, AIFF, FLAC, Ogg and Opus through libsndfile, one joined recording after another.
-#include <sndfile.h>
-
 #include "corpora/audio/container.hpp"
 #include "corpora/audio/decoder.hpp"
+#include "corpora/audio/sndfile.hpp"
 #include "corpora/text.hpp"
 
 namespace musicblast::corpora {
@@ -101,7 +100,7 @@ class SndfileDecoder final : public SoundDecoder {
   ByteRange rest_;  ///< after the open stream
   VirtualFile file_;
   SF_INFO info_{};
-  std::unique_ptr<SNDFILE, decltype(&sf_close)> sound_{nullptr, sf_close};
+  Owned<SNDFILE, sf_close> sound_;
   sf_count_t frames_read_ = 0;
 };
 

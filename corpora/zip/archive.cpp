@@ -7,22 +7,47 @@
 #include <ctime>
 
 #include "corpora/error.hpp"
+#include "corpora/lazy_library.hpp"
 #include "corpora/text.hpp"
 
 namespace musicblast::corpora {
 namespace {
 
-using Source = std::unique_ptr<zip_source_t, decltype(&zip_source_free)>;
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_close);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_discard);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_error_fini);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_error_init);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_error_strerror);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_fclose);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_file_add);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_file_set_mtime);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_file_strerror);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_fopen_index);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_fread);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_get_name);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_get_num_entries);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_open_from_source);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_set_file_compression);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_source_buffer_create);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_source_close);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_source_free);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_source_keep);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_source_open);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_source_read);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_stat_index);
+MUSICBLAST_LAZY(MUSICBLAST_LIBZIP, zip_strerror);
+
+using Source = Owned<zip_source_t, zip_source_free>;
 using Archive = std::unique_ptr<zip_t, void (*)(zip_t*)>;
 
 Source in_memory(std::string_view bytes) {
-  return {zip_source_buffer_create(bytes.data(), bytes.size(), 0, nullptr), zip_source_free};
+  return Source(zip_source_buffer_create(bytes.data(), bytes.size(), 0, nullptr));
 }
 
 Archive open_archive(const Source& source, int flags) {
   zip_error_t error;
   zip_error_init(&error);
-  Archive archive(zip_open_from_source(source.get(), flags, &error), zip_discard);
+  Archive archive(zip_open_from_source(source.get(), flags, &error), [](zip_t* opened) { zip_discard(opened); });
   const std::string cause = archive ? "" : zip_error_strerror(&error);
   zip_error_fini(&error);
   if (!archive) throw InputError(fmt::format("the zip archive is damaged or cut off ({}); export it again", cause));
@@ -42,7 +67,7 @@ ZipArchive::ZipArchive(std::string_view bytes) : archive_(open_archive(in_memory
 }
 
 std::string ZipArchive::start_of(std::size_t entry, std::size_t most) {
-  const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(zip_fopen_index(archive_.get(), entry, 0), zip_fclose);
+  const Owned<zip_file_t, zip_fclose> file(zip_fopen_index(archive_.get(), entry, 0));
   if (!file) throw InputError(fmt::format("cannot unzip it ({})", zip_strerror(archive_.get())));
   std::string bytes;
   std::array<char, 1 << 16> buffer;

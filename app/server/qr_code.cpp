@@ -1,4 +1,4 @@
-#include "app/text/qr_code.hpp"
+#include "app/server/qr_code.hpp"
 
 #include <qrcodegen.h>
 
