@@ -1,10 +1,13 @@
 #include "store/codec.hpp"
 
 #include <xxhash.h>
+#include <zstd.h>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <memory>
+#include <memory_resource>
 #include <unordered_map>
 #include <utility>
 
@@ -42,7 +45,7 @@ class Encoder {
     const std::size_t start = bytes_.size();
     put(0);
     fields();
-    const auto [known, added] = groups_.try_emplace(bytes_.substr(start), groups_.size() + 1);
+    const auto [known, added] = groups_.try_emplace({&bytes_[start], bytes_.size() - start}, groups_.size() + 1);
     if (added) return;
     bytes_.resize(start);
     put(known->second);
@@ -56,25 +59,28 @@ class Encoder {
     }
   }
   [[nodiscard]] static bool has_more() { return true; }
-  std::string take() { return std::move(bytes_); }
+  [[nodiscard]] std::string_view bytes() const { return {bytes_.data(), bytes_.size()}; }
 
  private:
   void put(Whole auto value) {
     const auto number = static_cast<std::int64_t>(value);  // NOLINT(bugprone-signed-char-misuse): `alter` is a number
     auto rest = static_cast<std::uint64_t>(number) << 1 ^ static_cast<std::uint64_t>(number >> 63);
-    for (; rest >= 0x80; rest >>= 7) bytes_ += static_cast<char>(rest | 0x80);
-    bytes_ += static_cast<char>(rest);
+    for (; rest >= 0x80; rest >>= 7) bytes_.push_back(static_cast<char>(rest | 0x80));
+    bytes_.push_back(static_cast<char>(rest));
   }
   void put(float value) { put(std::bit_cast<std::int32_t>(value)); }
   void put(double value) { put(std::bit_cast<std::int64_t>(value)); }
   void put(Quarters value) { (*this)(value.numerator(), value.denominator()); }
   void put(const std::string& text) {
     put(text.size());
-    bytes_ += text;
+    bytes_.insert(bytes_.end(), text.begin(), text.end());
   }
 
-  std::string bytes_;
-  std::unordered_map<std::string, std::size_t> groups_;
+  static constexpr std::size_t usual_groups = 256;
+
+  std::vector<char> bytes_;
+  std::pmr::monotonic_buffer_resource memory_;
+  std::pmr::unordered_map<std::string, std::size_t> groups_{usual_groups, &memory_};
 };
 
 class Decoder {
@@ -241,6 +247,26 @@ void transfer(auto& io, auto& record) {
   if (io.has_more()) transfer_page(io, piece);
 }
 
+/// Keeps what does not shrink as it is.
+std::string compressed(std::string_view bytes) {
+  constexpr int quickest_level = 1;
+  thread_local const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context(ZSTD_createCCtx(), ZSTD_freeCCtx);
+  std::string frame(bytes.size(), '\0');
+  const std::size_t size =
+      ZSTD_compressCCtx(context.get(), frame.data(), frame.size(), bytes.data(), bytes.size(), quickest_level);
+  return ZSTD_isError(size) != 0 ? std::string(bytes) : frame.substr(0, size);
+}
+
+std::string expanded(std::string_view frame) {
+  constexpr std::size_t longest = 1'000'000'000;  // of a blob in SQLite
+  const auto size = ZSTD_getFrameContentSize(frame.data(), frame.size());
+  if (size == ZSTD_CONTENTSIZE_ERROR) return std::string(frame);
+  std::string bytes(size <= longest ? size : 0, '\0');
+  if (ZSTD_decompress(bytes.data(), bytes.size(), frame.data(), frame.size()) != size)
+    throw InputError("a stored piece is damaged");
+  return bytes;
+}
+
 }  // namespace
 
 std::int64_t microseconds(double seconds) {
@@ -251,11 +277,12 @@ std::int64_t microseconds(double seconds) {
 std::string encode(const Record& record) {
   Encoder encoder;
   transfer(encoder, record);
-  return encoder.take();
+  return compressed(encoder.bytes());
 }
 
 Record decode(std::string_view bytes) {
-  Decoder decoder(bytes);
+  const std::string plain = expanded(bytes);
+  Decoder decoder(plain);
   Record record;
   transfer(decoder, record);
   return record;

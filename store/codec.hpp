@@ -3,6 +3,7 @@
 // Numbers are LEB128, zigzag-coded. A list is its length and then its items. Times are whole microseconds. Onsets and
 // positions count from the item before. The fields of a note or bar come in groups, and music repeats them, so a group
 // is either 0 and then its fields, or N for "the same as the Nth group that was written out".
+// From format 2 on, all of that is usually compressed into one Zstandard frame.
 #pragma once
 
 #include <cstdint>
