@@ -12,6 +12,7 @@ struct Candidates {
   const MelodySet* melody_set = nullptr;
   std::vector<std::uint32_t> chosen;
   std::unique_ptr<MelodySet> fetched;  ///< the set, if it was read for this query alone
+  bool by_seeds = false;
 };
 
 /// The best melodies by `scores`: `least` of them, and more up to so many notes. Of equal scores the lower hash wins,

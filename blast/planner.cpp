@@ -35,7 +35,8 @@ CascadeLimits limits_for(const Profile& profile, Collection& collection, const R
   constexpr double large_notes = 2e6;
   const Sensitivity& sensitivity = settings.sensitivity;
   const bool loose = profile.query.performed();
-  const bool small = collection.notes() <= sensitivity.exact_notes / 5;  // aligning all of it takes no longer
+  // The narrow aligner loses one hum in fifty, which is not worth the few milliseconds on a small collection.
+  const bool small = collection.notes() <= (loose ? sensitivity.loose_notes / 2 : sensitivity.exact_notes / 5);
   if (small || (loose && settings.plan == Plan::exhaustive)) return {0, SIZE_MAX};
   const auto notes = static_cast<double>(collection.notes() + 1);
   const double share = loose ? std::max(static_cast<double>(sensitivity.loose_notes) / notes, sensitivity.loose_share)
@@ -59,6 +60,7 @@ Candidates find_candidates(const Profile& profile, Collection& collection, const
                           (settings.plan == Plan::cheapest && seeds_pay(query, collection, settings.sensitivity)))) {
     Candidates found = (query.pitched() ? best_by_seeds : best_by_rhythm_seeds)(profile, collection,
                                                                                 reference.word_shares(), settings, log);
+    found.by_seeds = true;
     if (!found.chosen.empty()) return found;
     refusal = "the index holds none of the query's seeds";
   }
@@ -76,9 +78,10 @@ Candidates chance_candidates(const Profile& profile, const Reference& reference)
   constexpr double fragment_share = 0.25;
   const bool filtered =
       profile.query.kind == QueryKind::fragment && !profile.query.exact_pitch && !profile.query.from_start;
-  return best_by_scan(
-      profile, reference.prepared(),
-      {scan_score_for(profile, reference.prepared(), filtered ? fragment_share : 1), Tail::depth * 3 / 2});
+  // Each of the best melodies that the narrow aligner misses makes the tail seem steeper than it is.
+  const std::size_t aligned = profile.query.performed() ? Tail::depth * 4 : Tail::depth * 3 / 2;
+  const int least_scanned = scan_score_for(profile, reference.prepared(), filtered ? fragment_share : 1);
+  return best_by_scan(profile, reference.prepared(), {least_scanned, aligned});
 }
 
 }  // namespace musicblast::blast

@@ -81,8 +81,9 @@ void keep_best(std::vector<Contender>& contenders, const Pool& pool, std::size_t
   contenders = std::move(kept);
 }
 
-void run_round(std::span<Collection* const> collections, const Reference& reference, const Settings& settings,
-               Outcome& outcome) {
+/// Returns whether seeds chose the candidates of any collection.
+bool run_stages(std::span<Collection* const> collections, const Reference& reference, const Settings& settings,
+                Outcome& outcome) {
   const Profile& profile = outcome.profile;
   Pool pool;
   std::vector<Candidates> candidates;
@@ -135,6 +136,18 @@ void run_round(std::span<Collection* const> collections, const Reference& refere
     outcome.hits.push_back({collection, entry->origin, Melody(melody.begin(), melody.end()), entry->hash,
                             pool.alignment(slot), pool.score(slot),
                             outcome.tail.evalue(pool.score(slot), outcome.search_space)});
+  }
+  return std::ranges::any_of(candidates, &Candidates::by_seeds);
+}
+
+/// Nearly all that seeds lose is lost by queries with many relatives, which crowd each other out of the stages.
+void run_round(std::span<Collection* const> collections, const Reference& reference, Settings settings,
+               Outcome& outcome) {
+  const bool by_seeds = run_stages(collections, reference, settings, outcome);
+  const bool crowded = outcome.hits.size() > 1 && outcome.hits[1].evalue <= significant_evalue;
+  if (by_seeds && crowded && outcome.profile.query.kind == QueryKind::fragment) {
+    settings.sensitivity = settings.sensitivity.deeper();
+    run_stages(collections, reference, settings, outcome);
   }
   ++outcome.rounds;
 }

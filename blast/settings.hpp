@@ -20,13 +20,22 @@ struct Sensitivity {
   std::size_t loose_notes;    ///< the same for a performed one,
   double loose_share;         ///< or this share of the collection, if that is more
   std::size_t aligned = 0;    ///< melodies that go from there to the aligner
+
+  /// For a second look through the same seeds.
+  [[nodiscard]] Sensitivity deeper() const {
+    Sensitivity more = *this;
+    more.diagonals *= 4;
+    more.extended *= 2;
+    more.seeded_notes *= 5;
+    return more;
+  }
 };
 
 // clang-format off
 inline constexpr std::array<Sensitivity, 3> sensitivities = {{
   // name       scanned     postings   diagonals  extended  seeded   exact      loose      share  aligned
   {"fast",      500'000,    300'000,   200,       150,      4'000,   50'000,    150'000,   0.01,  64},
-  {"default",   2'000'000,  700'000,   500,       300,      8'000,   200'000,   800'000,   0.07,  192},
+  {"default",   2'000'000,  700'000,   500,       300,      5'000,   200'000,   800'000,   0.07,  192},
   {"sensitive", 20'000'000, 8'000'000, 20'000,    12'000,   300'000, 1'500'000, 6'000'000, 0.3,   2'000},
 }};
 // clang-format on

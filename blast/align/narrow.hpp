@@ -33,7 +33,7 @@ struct NarrowProfile {
   std::int8_t merge = 0;
   std::int8_t merge_again = 0;
   std::int8_t merge_pitch = 0;
-  std::int8_t opening = 0;                ///< for starting where the melody does
+  std::int8_t opening = 0;                  ///< for starting where the melody does
   std::array<std::uint8_t, 128> pitches{};  ///< these two by Tone's values
   std::array<std::uint8_t, 256> spans{};
   float units_per_nat = 1;

@@ -23,6 +23,13 @@ std::span<const PanelColumn> scanned_columns(const Query& query, std::span<const
   return query.from_start ? columns.first(std::min(columns.size(), query.events.size() * 3 / 2 + 1)) : columns;
 }
 
+/// As in the aligner, a long melody has no better chance than a short one. In the units of a profile.
+int length_cost(const Query& query, float units_per_nat, std::size_t notes) {
+  constexpr float shortest = 16;
+  const float nats = std::log(std::max(static_cast<float>(notes) / shortest, 1.0F));
+  return query.from_start ? 0 : static_cast<int>(units_per_nat * nats);
+}
+
 class Cascade {
  public:
   Cascade(const Profile& profile, CascadeLimits limits, std::vector<AddressRange> holes = {})
@@ -67,24 +74,23 @@ class Cascade {
   void add_batch(const Panel& panel, std::size_t batch, Address base, Task& task) const {
     const std::span<const PanelColumn> columns = panel.columns(batch);
     const LaneScores scores = limits_.least_scanned > 0 ? scan(steps_, scanned_columns(query_, columns)) : LaneScores();
+    const int least_for_any = least_for(panel.lane(batch, 0));  // the shortest
     for (std::size_t k = 0; k < batch_lanes; ++k) {
-      if (scores[k] < limits_.least_scanned) continue;
+      if (scores[k] < least_for_any) continue;
       const Lane lane = panel.lane(batch, k);
+      if (scores[k] < least_for(lane)) continue;
       const bool wanted =
           lane.notes > 0 && (lane.drums == 0 || !query_.pitched()) && (lane.first != 0 || !query_.from_start);
       if (!wanted || within_any(holes_, base + lane.melody)) continue;
       task.waiting.add(narrow_, columns, k, lane);
-      task.scored.push_back({length_cost(lane), lane.hash, base + lane.melody});
+      task.scored.push_back({length_cost(query_, narrow_.units_per_nat, lane.notes), lane.hash, base + lane.melody});
       if (task.waiting.size() == batch_lanes) align_waiting(task);
     }
   }
 
-  /// As in the aligner, a long melody has no better chance than a short one.
-  [[nodiscard]] int length_cost(const Lane& lane) const {
-    constexpr float shortest = 16;
-    return query_.from_start
-               ? 0
-               : static_cast<int>(narrow_.units_per_nat * std::log(std::max<float>(lane.notes, shortest)));
+  [[nodiscard]] int least_for(const Lane& lane) const {
+    const int cost = length_cost(query_, steps_.units_per_nat, lane.notes);
+    return limits_.least_scanned > 0 ? std::min<int>(limits_.least_scanned + cost, UINT8_MAX) : 0;
   }
 
   void align_waiting(Task& task) const {
@@ -117,8 +123,10 @@ int scan_score_for(const Profile& profile, const PreparedSet& sample, double sha
   for (std::size_t batch = 0; batch < panel.batches(); ++batch) {
     const LaneScores scores = scan(steps, scanned_columns(profile.query, panel.columns(batch)));
     for (std::size_t k = 0; k < batch_lanes; ++k) {
-      notes[scores[k]] += panel.lane(batch, k).notes;
-      wanted += share * panel.lane(batch, k).notes;
+      const std::size_t size = panel.lane(batch, k).notes;
+      notes[std::max(scores[k] - length_cost(profile.query, steps.units_per_nat, size), 0)] +=
+          static_cast<double>(size);
+      wanted += share * static_cast<double>(size);
     }
   }
   int score = UINT8_MAX;

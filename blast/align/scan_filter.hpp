@@ -9,7 +9,7 @@
 namespace musicblast::blast {
 
 struct CascadeLimits {
-  int least_scanned = 0;    ///< the scan's score that a melody needs to go on; with 0 there is no scan
+  int least_scanned = 0;    ///< the scan's score that a short melody needs to go on; with 0 there is no scan
   std::size_t aligned = 0;  ///< melodies for the aligner, and copies of the last
 };
 

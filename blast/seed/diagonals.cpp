@@ -142,7 +142,7 @@ SeedHits best_diagonals(const StepProfile& profile, int first_row, std::span<con
       for (const Marked hit : std::span(marked.data(), last)) {
         const std::uint32_t words = bins[hit.bin] | (bins[hit.bin + 1] & ~counted);
         const int value = scores.of(words);
-        if (value < best.bar() || (words & counted) != 0 || (two_hits && std::has_single_bit(words))) continue;
+        if (value < best.bar() || (words & counted) != 0 || (two_hits && (words & (words - 1)) == 0)) continue;
         bins[hit.bin] |= counted;
         const Address address = volume.begin + hit.offset;
         if (!within_any(holes, address)) best.add({address, first_row + hit.lead, value});

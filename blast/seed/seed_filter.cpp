@@ -12,7 +12,7 @@ namespace {
 
 constexpr float x_drop_nats = 9;
 constexpr float neighbourhood_nats = 6.5F;
-constexpr std::size_t least_seeded = 120;  ///< melodies that go on to the aligner, however long they are
+constexpr std::size_t least_seeded = 60;  ///< melodies that go on to the aligner, however long they are
 
 /// Adds the best run on each hit's diagonal to the score of its words, which also counts those beyond a gap.
 void extend_ungapped(const StepProfile& profile, const std::vector<std::vector<Step>>& steps,
