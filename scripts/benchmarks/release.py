@@ -42,8 +42,9 @@ def run(binary: Path, data: Path | None, scratch: Path) -> None:
         print("Skipped: it needs MUSICBLAST_DATA.")
         return
 
-    def some(pattern: str, count: int, folder: Path = data) -> list[Path]:
-        files = sorted(folder.glob(pattern))
+    def some(pattern: str, count: int) -> list[Path]:
+        assert data
+        files = sorted(data.glob(pattern))
         return files[:: len(files) // count][:count]
 
     piece = sorted((data / "piano/test").iterdir())[0]

@@ -6,15 +6,16 @@ POP909 (MIT), under $MUSICBLAST_DATA.
 
 import json
 import os
+import pickle
 import subprocess
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import mido
 import numpy as np
-from piano_data import beat_grid, load
+from piano_data import beat_grid, load, training_folders
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("MUSICBLAST_DATA", "."))
@@ -35,6 +36,11 @@ class Barred:
     count: np.ndarray  # for each beat, its place in its bar from 0
     metre: list[str]  # for each beat; empty where the bars do not fit the time signature
     performed: bool
+    staff: np.ndarray  # 1 or 2 in the piano's part of a score, and else 0
+
+    def select(self, notes: np.ndarray) -> "Barred":
+        names = ("onset", "duration", "pitch", "velocity", "beat", "staff")
+        return replace(self, **{name: getattr(self, name)[notes] for name in names})
 
 
 def is_compound(metre: str) -> bool:
@@ -43,6 +49,10 @@ def is_compound(metre: str) -> bool:
 
 def beats_in(metre: str) -> int:
     return int(metre.split("/")[0]) // (3 if is_compound(metre) else 1)
+
+
+def beat_quarters(metre: str) -> float:
+    return (12 if is_compound(metre) else 4) / int(metre.split("/")[1])
 
 
 def performance(path: Path) -> Barred | None:
@@ -63,9 +73,8 @@ def performance(path: Path) -> Barred | None:
     sizes = np.diff(starts)[bar]
     metres = [metre if size == beats_in(metre) else "" for size in sizes]
     count = (beats - starts[bar]) % sizes
-    return Barred(
-        played.onset, played.duration, played.pitch, played.velocity, beat, played.pedals, count, metres, True
-    )
+    notes = played.onset, played.duration, played.pitch, played.velocity, beat
+    return Barred(*notes, played.pedals, count, metres, True, np.zeros(len(beat)))
 
 
 def score(answer: dict[str, Any]) -> Barred:
@@ -77,7 +86,7 @@ def score(answer: dict[str, Any]) -> Barred:
     metres: list[str] = []
     for bar, end in zip(answer["bars"], [*starts[1:], np.inf]):
         metre = bar["time_signature"]
-        beat = (12 if is_compound(metre) else 4) / int(metre.split("/")[1])
+        beat = beat_quarters(metre)
         length = min(end - bar["position"], beats_in(metre) * beat)
         ends_bar = not places or bar["position"] - places[-count[-1] - 1] < beats_in(metre) * beat - 0.01
         if length < beats_in(metre) * beat - 0.01 and places and ends_bar:
@@ -91,9 +100,10 @@ def score(answer: dict[str, Any]) -> Barred:
     columns = [np.array([note[key] for note in notes]) for key in ("onset_s", "duration_s", "pitch", "position")]
     onset, duration, pitch, position = columns
     beats = np.interp(position, [*places, places[-1] + beat], np.arange(len(places) + 1))
-    return Barred(
-        onset, duration, pitch, np.full(len(notes), 64), beats, np.zeros((0, 2)), np.array(count), metres, False
-    )
+    piano = {note["part"] for note in notes if note["staff"] == 2}
+    staff = np.array([min(note["staff"], 2) if note["part"] in piano else 0 for note in notes])
+    velocity, pedals = np.full(len(notes), 64), np.zeros((0, 2))
+    return Barred(onset, duration, pitch, velocity, beats, pedals, np.array(count), metres, False, staff)
 
 
 def scores(collection: str) -> Iterator[Barred]:
@@ -166,7 +176,7 @@ def pop_sections(path: Path) -> Iterator[Barred]:
         if phase is not None:
             beat = (sixteenths[chosen] - phase - (start - phase) // 16 * 16) / 4
             count = np.arange(int(beat[-1]) + 1) % 4
-            yield Barred(onset, duration, pitch, velocity, beat, pedals, count, ["4/4"] * len(count), True)
+            yield Barred(onset, duration, pitch, velocity, beat, pedals, count, ["4/4"] * len(count), True, 0 * beat)
 
 
 def pop() -> Iterator[Barred]:
@@ -175,3 +185,19 @@ def pop() -> Iterator[Barred]:
     files = [file for file in sorted((DATA / "collections/pop909").iterdir()) if file.stem not in measured]
     for file in files[::2][:POP_SONGS]:
         yield from pop_sections(file)
+
+
+def all_music(cache: Path | None) -> dict[str, dict[str, list[Barred]]]:
+    """By source, and then by piece, since a piece may have several performances. `cache` keeps it between runs."""
+    if cache and cache.exists():
+        return dict(pickle.loads(cache.read_bytes()))
+    piano = {
+        folder.name: [one for path in sorted(folder.glob("*.mid")) if (one := performance(path))]
+        for folder in training_folders()
+    }
+    music = {"piano": {name: versions for name, versions in piano.items() if versions}}
+    for source, pieces in ("lieder", scores("lieder")), ("chorales", scores("chorales")), ("pop", pop()):
+        music[source] = {str(number): [piece] for number, piece in enumerate(pieces)}
+    if cache:
+        cache.write_bytes(pickle.dumps(music))
+    return music

@@ -1,24 +1,23 @@
 #!/usr/bin/python3
-"""Fits the network of indexer/transcribe/metre/pulse_evidence.cpp. Usage: metre_network.py [CACHE]
+"""Fits one of the networks of indexer/transcribe/metre/pulse_evidence.cpp. Usage: metre_network.py FOLD [CACHE]
 
-It learns from the music of barred_music.py, and plays the scores with synthetic timing. The pieces of piano/train for
-which piano_data.held_out() holds are left out. CACHE is a file that keeps the music between runs.
-Needs python3-torch and python3-mido, and `ninja -C build musicblast examples`.
+It learns from the music of barred_music.py, and plays the scores with synthetic timing. FOLD is 0, 1 or 2, and that
+third of piano/train is left out, as are the pieces for which piano_data.held_out() holds. CACHE keeps the music between
+runs. Needs python3-torch and python3-mido, and `ninja -C build musicblast examples`.
 """
 
-import pickle
 import subprocess
 import sys
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
-import barred_music
 import numpy as np
 import torch
-from barred_music import Barred, beats_in, is_compound
+from barred_music import Barred, all_music, beats_in, is_compound
 from network import EXAMPLES, ROOT, Kind, Layer, Network, Tap, seeded
-from piano_data import held_out, training_folders
+from piano_data import fold_of, held_out
+from synthetic_playing import performed
 
 UNKNOWN = -100
 BAR, HALF_BAR, BEAT, PART_OF_BEAT, WEAKER = range(5)
@@ -26,22 +25,11 @@ BEAT_PULSES = (1, 2, 3, 4, 6, 8, 12)
 METRES = "4/4 2/4 3/4 2/2 3/8 6/8 9/8 12/8 3/2 4/2 6/4 6/16 9/16 12/16".split()
 HEADS = {"strength": 5, "beat": len(BEAT_PULSES), "metre": len(METRES)}
 HEAD_WEIGHTS = (1, 0.25, 0.2)
-SHARES = {"piano": 0.36, "lieder": 0.42, "pop": 0.18, "chorales": 0.04}
+SHARES = {"piano": 0.27, "lieder": 0.53, "pop": 0.16, "chorales": 0.04}
 PULSE_RANGE_S = (0.1, 0.46)
-WIDTH, CROP, BATCH, UPDATES = 64, 224, 16, 6000
+WIDTH, CROP, BATCH, UPDATES = 56, 224, 16, 6000
 REACHES = ((1,), (2, 3), (4, 6), (8, 12), (9, 16), (1, 2), (12, 16), (4, 6))
 Example = tuple[np.ndarray, np.ndarray]
-
-
-def all_music() -> dict[str, list[list[Barred]]]:
-    """By source, and then by piece: a piece may have several performances."""
-    music: dict[str, list[list[Barred]]] = {"piano": [], "held out": []}
-    for folder in training_folders():
-        if versions := [one for path in sorted(folder.glob("*.mid")) if (one := barred_music.performance(path))]:
-            music["held out" if held_out(folder) else "piano"].append(versions)
-    for name in ("lieder", "chorales"):
-        music[name] = [[piece] for piece in barred_music.scores(name)]
-    return music | {"pop": [[section] for section in barred_music.pop()]}
 
 
 @cache
@@ -85,14 +73,8 @@ def labels_of(piece: Barred, pulses: int, first: int, count: int) -> np.ndarray:
 
 
 def played(piece: Barred, chosen: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Rows of (onset, duration, pitch, velocity): another player's version, or a synthetic one of a score."""
+    """Rows of (onset, duration, pitch, velocity), as another player might have them."""
     onset, duration, velocity, size = piece.onset[chosen], piece.duration[chosen], piece.velocity[chosen], len(chosen)
-    if not piece.performed:
-        gaps = np.diff(onset, prepend=onset[0])
-        wander = np.cumsum(random.normal(0, random.uniform(0, 0.05), size) * np.sqrt(np.minimum(abs(gaps), 2)))
-        onset = np.cumsum(gaps * np.exp(np.clip(wander - wander.mean(), -0.3, 0.3) + random.normal(0, 0.07, size)))
-        duration = duration * np.minimum(np.exp(random.normal(random.uniform(-0.5, 0), 0.3, size)), 1.1)
-        velocity = velocity + random.normal(0, 6, size) + 4 * np.log(np.maximum(duration, 0.05))
     touch = random.uniform(0.6, 1.3) if random.random() > 0.15 else 0
     duration = duration * np.exp(random.normal(random.normal(0, 0.1), 0.12, size))
     pitch = np.clip(piece.pitch[chosen] + random.integers(-5, 6), 0, 127)
@@ -111,10 +93,11 @@ def example(piece: Barred, random: np.random.Generator) -> Example | None:
     beat_s = stretch * np.ptp(piece.onset[near]) / np.ptp(piece.beat[near])
     pulses = pulses_for(piece, beat_s, piece.metre[min(int(start), len(piece.metre) - 1)], random)
     start = min(start, piece.beat[-1] - CROP / pulses)
-    kept = (
-        (piece.beat >= start) & (piece.beat < max(start, 0) + CROP / pulses) & (random.random(len(piece.beat)) > 0.02)
-    )
-    chosen = np.flatnonzero(kept)
+    piece = piece.select(np.flatnonzero((piece.beat >= start) & (piece.beat < max(start, 0) + CROP / pulses)))
+    if len(piece.beat) < 16:
+        return None
+    piece = piece if piece.performed else performed(piece, random)
+    chosen = np.flatnonzero(random.random(len(piece.beat)) > min(random.exponential(0.05), 0.25))
     if random.random() < 0.08:  # the top line alone
         order = chosen[np.lexsort((piece.pitch[chosen], piece.beat[chosen]))]
         chosen = order[np.diff(piece.beat[order], append=np.inf) > 0]
@@ -164,12 +147,11 @@ def report(network: Network, examples: Sequence[Example]) -> str:
 
 
 def main() -> None:
-    kept = Path(sys.argv[1]) if len(sys.argv) > 1 else None
-    music = pickle.loads(kept.read_bytes()) if kept and kept.exists() else all_music()
-    if kept:
-        kept.write_bytes(pickle.dumps(music))
-    print({name: len(pieces) for name, pieces in music.items()}, flush=True)
-    random = seeded()
+    fold, sources = int(sys.argv[1]), all_music(Path(sys.argv[2]) if len(sys.argv) > 2 else None)
+    unseen = [name for name in sources["piano"] if held_out(Path(name)) or fold_of(name) == fold]
+    sources["unseen piano"] = {name: sources["piano"].pop(name) for name in unseen}
+    music = {source: list(pieces.values()) for source, pieces in sources.items()}
+    random = seeded(1 + fold)
 
     def fresh(source: str = "") -> Example:
         pieces = music[source or random.choice(list(SHARES), p=list(SHARES.values()))]
@@ -192,7 +174,7 @@ def main() -> None:
     network.fit(loss, UPDATES, 4e-3, decay=0.1)
     for source in music:
         print(f"{source}: {report(network, [fresh(source) for _ in range(200)])}")
-    network.save(ROOT / "indexer/transcribe/metre/resources/metre.net")
+    network.save(ROOT / f"indexer/transcribe/metre/resources/metre_{fold}.net")
 
 
 if __name__ == "__main__":

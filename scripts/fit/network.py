@@ -221,9 +221,9 @@ def note_f(network: Network, pieces: Sequence[np.ndarray]) -> float:
     return float(2 * ((odds > 0) * labels).sum() / ((odds > 0).sum() + labels.sum()))
 
 
-def seeded() -> np.random.Generator:
+def seeded(seed: int = 1) -> np.random.Generator:
     """Makes the fit repeatable, on one thread."""
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    torch.manual_seed(1)
-    return np.random.default_rng(1)
+    torch.manual_seed(seed)
+    return np.random.default_rng(seed)

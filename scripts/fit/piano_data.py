@@ -1,10 +1,13 @@
+#!/usr/bin/python3
 """Piano performances with their beats and their notes' places in the score, as arrays.
 
 The data is (n)ASAP (Foscarin et al. 2020; Peter et al. 2023; CC BY-NC-SA 4.0), under $MUSICBLAST_DATA/piano/train.
+As a program, this prints the fold and the first performance of each piece.
 """
 
 import csv
 import os
+import re
 import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -42,9 +45,19 @@ def training_folders() -> list[Path]:
     return sorted((Path(os.environ["MUSICBLAST_DATA"]) / "piano/train").iterdir())
 
 
+def piece_hash(name: str) -> int:
+    """The same for all versions of a piece."""
+    return zlib.crc32(re.split("_no_|_extra_|_repeat", name)[0].encode())
+
+
 def held_out(folder: Path) -> bool:
-    """One piece in eight is kept from the fit, for setting the decoder's weights. Versions of a piece stay together."""
-    return zlib.crc32(folder.name.split("_no_")[0].split("_extra_")[0].encode()) % 8 == 0
+    """One piece in eight is kept from the fit, for setting the decoder's weights."""
+    return piece_hash(folder.name) % 8 == 0
+
+
+def fold_of(name: str) -> int:
+    """Which of the three networks of metre_network.py does not see the piece."""
+    return piece_hash(name) // 8 % 3
 
 
 def read_tsv(path: Path) -> list[dict[str, str]]:
@@ -130,3 +143,8 @@ def beat_grid(performance: Performance) -> tuple[np.ndarray, np.ndarray]:
         ):
             grid[beat] = counted
     return np.maximum.accumulate(grid), lengths
+
+
+if __name__ == "__main__":
+    for piece in {piece_hash(folder.name): folder for folder in training_folders()}.values():
+        print(fold_of(piece.name), min(piece.glob("*.mid")))

@@ -1,7 +1,8 @@
 #!/usr/bin/python3
 """Fits the transcriber's networks on $MUSICBLAST_DATA/piano/train. Usage: transcriber_networks.py chords|notes
 
-The weights derive from (n)ASAP (Foscarin et al. 2020; Peter et al. 2023), whose terms are CC BY-NC-SA 4.0.
+The weights derive from (n)ASAP (Foscarin et al. 2020; Peter et al. 2023), whose terms are CC BY-NC-SA 4.0. Some of the
+examples are synthetic performances of the scores of barred_music.py.
 Needs python3-torch and python3-mido.
 """
 
@@ -14,8 +15,10 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from barred_music import Barred, all_music
 from network import EXAMPLES, ROOT, Kind, Layer, Network, lstm, seeded
 from piano_data import Performance, beat_grid, held_out, load, time_map, training_folders
+from synthetic_playing import as_performance
 from torch import nn
 
 UNKNOWN = -100
@@ -160,7 +163,7 @@ def note_example(played: Performance, _grid: np.ndarray, _lengths: np.ndarray) -
         ],
         axis=1,
     ).astype(np.int64)
-    labels[np.isnan(played.position), 2:] = UNKNOWN
+    labels[np.isnan(played.position) | np.isnan(played.length), 2:] = UNKNOWN
     return inputs.notes, labels[inputs.order]
 
 
@@ -197,6 +200,7 @@ class Task:
     crop: int
     dropout: float
     updates: int
+    synthetic_share: float
     output: str  # below indexer/transcribe/
 
 
@@ -208,10 +212,13 @@ TASKS = {
         80,
         112,
         0.1,
-        2000,
+        6000,
+        0.5,
         "rhythm/resources/chords.net",
     ),
-    "notes": Task(note_example, NOTE_HEADS, (2, 0.5, 0.7, 0.3), 56, 80, 0.03, 1500, "notation/resources/notes.net"),
+    "notes": Task(
+        note_example, NOTE_HEADS, (2, 0.5, 0.7, 0.3), 56, 80, 0.03, 4000, 0.35, "notation/resources/notes.net"
+    ),
 }
 BATCH = 32
 
@@ -240,7 +247,7 @@ def report(network: Network, task: Task, examples: list[Example]) -> str:
     return " ".join(f"{name} {share:.3f}" for name, share in zip(task.heads, np.nanmean(shares, axis=0)))
 
 
-def fit(task: Task, pieces: dict[Path, list[Performance]]) -> None:
+def fit(task: Task, pieces: dict[Path, list[Performance]], scores: list[Barred]) -> None:
     random = seeded()
     gridded = {folder: [(played, *beat_grid(played)) for played in all_played] for folder, all_played in pieces.items()}
     checks = [task.example(*versions[0]) for folder, versions in gridded.items() if held_out(folder)]
@@ -252,9 +259,11 @@ def fit(task: Task, pieces: dict[Path, list[Performance]]) -> None:
     def fresh_example() -> Example:
         versions = training[random.integers(len(training))]
         played, grid, lengths = versions[random.integers(len(versions))]
-        start = random.integers(max(1, len(played.onset) - 1500))
+        if random.random() < task.synthetic_share:
+            played, grid, lengths = as_performance(scores[random.integers(len(scores))], random)
+        start = random.integers(max(1, len(played.onset) - 700))
         example = task.example(
-            varied(played.select(np.arange(len(played.onset))[start : start + 2000]), random, "tempo" in task.heads),
+            varied(played.select(np.arange(len(played.onset))[start : start + 1000]), random, "tempo" in task.heads),
             grid,
             lengths,
         )
@@ -286,9 +295,11 @@ def fit(task: Task, pieces: dict[Path, list[Performance]]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("task", choices=TASKS)
+    parser.add_argument("--cache", type=Path, help="a file that keeps the scores between runs")
     arguments = parser.parse_args()
     pieces = {folder: [load(path) for path in sorted(folder.glob("*.mid"))] for folder in training_folders()}
-    fit(TASKS[arguments.task], pieces)
+    scores = [piece for versions in all_music(arguments.cache)["lieder"].values() for piece in versions]
+    fit(TASKS[arguments.task], pieces, scores)
 
 
 if __name__ == "__main__":

@@ -66,8 +66,8 @@ TEST_CASE("ABC: no line of music is lost, and no text is read as notes") {
                "X:1\n\nK:C\n\nCD|\n\nEF|\n\nA bad face",
                "<html><p>Dead Bee</p><pre class=\"abc\">X:1<br/>K:C<br/>&quot;Am&quot;CD|EF|</pre><p>A fade</p>",
                "X:1\nU:w=!trill!\nU:n=\"^fade\"\nK:C\nwnC kD|!a tempo!EF|\n", "X:1\nK:C\n\"Am CD|EF|\n",
-               "X:1\nK:C\ntrC>D|trE2 trF2|\n",
-               "X:1\nK:C\nCD (play it twice) |EF| a bit faster\n", "X:1\nK:C\nCD|\nEF|\nREELS\nX:2\nK:C\nG|");
+               "X:1\nK:C\ntrC>D|trE2 trF2|\n", "X:1\nK:C\nCD (play it twice) |EF| a bit faster\n",
+               "X:1\nK:C\nCD|\nEF|\nREELS\nX:2\nK:C\nG|");
   INFO(text);
   CHECK(pitches(piece_of(text)) == "C4 D4 E4 F4");
 }

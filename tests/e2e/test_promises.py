@@ -7,8 +7,8 @@ import shutil
 from pathlib import Path
 
 from serving import ServerTest
-from synthetic import Note, note_events, write_midi
 from test_cookbook import write_inputs
+from test_transcribe import midi
 
 HERE = Path(__file__).parent
 CALLS = {
@@ -66,8 +66,8 @@ class Promises(ServerTest):
 
     def test_json_fields(self):
         write_inputs(self)
-        waltz = [Note(0.535 * k, 0.4, pitch) for k in range(48) for pitch in ((60, 64) if k % 3 else (48 - k % 2 * 5,))]
-        write_midi(self.folder / "waltz.mid", note_events(waltz))
+        waltz = [(0.535 * k, 0.4, pitch) for k in range(48) for pitch in ((60, 64) if k % 3 else (48 - k % 2 * 5,))]
+        self.write("waltz.mid", midi(waltz))
         self.keep(
             "fields",
             {f for name, words in CALLS.items() for line in self.json(*words) for f in fields(line, f"{name} ")},

@@ -77,6 +77,7 @@ void add_choices(std::span<const PulseEvidence> evidence, int beats, std::size_t
   const std::vector<std::size_t> strengths = strengths_of(beats, pulses);
   const std::vector<std::uint8_t> phases = best_phases(evidence, strengths);
   MetreChoice choice{.beat_pulses = pulses, .bar_pulses = beats * pulses, .phases = phases};
+  term(choice, MetreTerm::four_beats) = beats == 4 ? 1 : 0;
   term(choice, MetreTerm::beat) = mean_of(evidence, [&](const PulseEvidence& pulse) { return pulse.beat[level]; });
   for (int shift = 0; shift < choice.bar_pulses; shift += pulses % 2 == 0 ? pulses / 2 : pulses) {
     std::ranges::transform(phases, choice.phases.begin(),
@@ -93,6 +94,12 @@ void add_choices(std::span<const PulseEvidence> evidence, int beats, std::size_t
   }
 }
 
+float bar_line_agreement(const MetreChoice& choice, std::span<const std::size_t> downbeats) {
+  const auto shared = std::ranges::count_if(downbeats, [&](std::size_t k) { return choice.phases.at(k) == 0; });
+  const auto both = std::ranges::count(choice.phases, 0) + std::ssize(downbeats);
+  return 2 * static_cast<float>(shared) / static_cast<float>(both + 1);
+}
+
 void keep_likeliest(std::vector<MetreChoice>& choices) {
   std::ranges::stable_sort(choices, std::greater(), merit);
   choices.resize(std::min(choices.size(), ranked_choices));
@@ -107,8 +114,8 @@ bool MetreChoice::slips_often() const {
   return slips * bars_each_slip * bar_pulses > phases.size();
 }
 
-std::vector<MetreChoice> choose_metre(const PulseGrid& grid, const FirstReading& first, const MetreFilter& allows) {
-  std::vector<PulseEvidence> evidence = weigh_pulses(grid);
+std::vector<MetreChoice> choose_metre(std::vector<PulseEvidence> evidence, const FirstReading& first,
+                                      const MetreFilter& allows) {
   for (std::size_t k = first.first_beat; k < evidence.size(); k += first.beat_pulses) {
     for (const Strength level : {Strength::bar, Strength::half_bar, Strength::beat})
       evidence[k].strength[static_cast<std::size_t>(level)] += first_beat_bonus;
@@ -121,7 +128,8 @@ std::vector<MetreChoice> choose_metre(const PulseGrid& grid, const FirstReading&
       term(choice, MetreTerm::same_beat) = choice.beat_pulses == first.beat_pulses ? 1 : 0;
       term(choice, MetreTerm::same_triplets) =
           first.triplets == (!choice.metre.compound() && choice.beat_pulses % 3 == 0) ? 1 : 0;
-      term(choice, MetreTerm::opening) = choice.phases.front() == 0 && grid.places.front() == 0 ? 1 : 0;
+      term(choice, MetreTerm::same_bars) = bar_line_agreement(choice, first.downbeats);
+      term(choice, MetreTerm::opening) = choice.phases.front() == 0 && first.opens_on_pulse ? 1 : 0;
       term(choice, MetreTerm::ending) = choice.phases.back() == 0 ? 1 : 0;
     }
     keep_likeliest(choices);

@@ -17,15 +17,17 @@ enum class MetreTerm : std::uint8_t {
   signature,      ///< and of the time signature
   same_beat,      ///< 1 if the first reading has that beat,
   same_triplets,  ///< if both or neither write the pulses as triplets,
-  opening,        ///< if the first note is on a downbeat,
-  ending,         ///< and if the last is
+  same_bars,      ///< the F-measure of its bar lines against the first reading's,
+  opening,        ///< 1 if the first note is on a downbeat,
+  ending,         ///< if the last is,
+  four_beats,     ///< and for a bar of four, which unlike one of two can be half a bar out
 };
-inline constexpr std::size_t metre_term_count = 7;
+inline constexpr std::size_t metre_term_count = 9;
 using MetreTerms = std::array<float, metre_term_count>;
 
-/// Fitted by scripts/fit/fit_metres.cpp. That does not judge note values, so `same_triplets` is set by hand on its
+/// Set with scripts/fit/fit_metres.cpp. That does not judge note values, so `same_triplets` is set by hand on its
 /// pieces.
-inline constexpr MetreTerms metre_weights = {3.3F, 1.05F, 0.34F, 0.26F, 0.8F, 0.84F, 0.26F};
+inline constexpr MetreTerms metre_weights = {3.3F, 1.05F, 0.34F, 0.26F, 0.8F, 0.5F, 0.84F, 0.4F, 0.4F};
 
 struct MetreChoice {
   corpora::Metre metre;
@@ -45,13 +47,15 @@ struct FirstReading {
   std::size_t first_beat = 0;
   double pulse_s = 0;
   bool triplets = false;  ///< it has the pulses as triplets in simple time
+  bool opens_on_pulse = true;
+  std::vector<std::size_t> downbeats;
 };
 
 /// Which metres, with how many pulses to a beat, the user's options allow.
 using MetreFilter = std::function<bool(corpora::Metre, int beat_pulses)>;
 
 /// The likeliest first; none if the filter allows none. Time is linear in the pulses.
-[[nodiscard]] std::vector<MetreChoice> choose_metre(const PulseGrid& grid, const FirstReading& first,
+[[nodiscard]] std::vector<MetreChoice> choose_metre(std::vector<PulseEvidence> evidence, const FirstReading& first,
                                                     const MetreFilter& allows);
 
 }  // namespace musicblast::indexer

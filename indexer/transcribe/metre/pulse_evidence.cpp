@@ -8,7 +8,9 @@
 
 #include "indexer/network/network.hpp"
 #include "indexer/transcribe/rhythm/chords.hpp"
-#include "resources/metre_net.hpp"
+#include "resources/metre_0_net.hpp"
+#include "resources/metre_1_net.hpp"
+#include "resources/metre_2_net.hpp"
 
 namespace musicblast::indexer {
 namespace {
@@ -243,12 +245,22 @@ std::vector<float> pulse_inputs(const PulseGrid& grid) {
   return rows;
 }
 
-std::vector<PulseEvidence> weigh_pulses(const PulseGrid& grid) {
-  static const Network network(resources::metre_net());
-  const Grid rows = network.run_along(pulse_inputs(grid));
-  std::vector<PulseEvidence> all(rows.steps());
+std::vector<PulseEvidence> weigh_pulses(const PulseGrid& grid, std::optional<std::size_t> only_network) {
+  static const std::array networks = {Network(resources::metre_0_net()), Network(resources::metre_1_net()),
+                                      Network(resources::metre_2_net())};
+  const std::vector<float> inputs = pulse_inputs(grid);
+  std::vector<Grid> answers;
+  for (std::size_t k = 0; k < networks.size(); ++k) {
+    if (only_network.value_or(k) == k) answers.push_back(networks[k].run_along(inputs));
+  }
+  std::vector<PulseEvidence> all(answers.at(0).steps());
+  std::vector<float> means;
   for (std::size_t k = 0; k < all.size(); ++k) {
-    std::span<const float> logits = rows[k];
+    means.assign(answers[0][k].size(), 0);
+    for (const Grid& answer : answers) {
+      for (std::size_t i = 0; i < means.size(); ++i) means[i] += answer[k][i] / static_cast<float>(answers.size());
+    }
+    std::span<const float> logits = means;
     for (const std::span<float> head :
          std::initializer_list<std::span<float>>{all[k].strength, all[k].beat, all[k].metre}) {
       log_softmax(logits.first(head.size()), pulse_doubt, head);

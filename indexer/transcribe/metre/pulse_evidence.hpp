@@ -4,6 +4,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -48,6 +49,7 @@ struct PulseGrid {
 /// What the network sees: a row of numbers for each pulse from 0 up to that of the last note.
 [[nodiscard]] std::vector<float> pulse_inputs(const PulseGrid& grid);
 
-[[nodiscard]] std::vector<PulseEvidence> weigh_pulses(const PulseGrid& grid);
+/// The mean opinion of three networks. Each has not seen a third of the piano pieces, so one alone cross-validates.
+[[nodiscard]] std::vector<PulseEvidence> weigh_pulses(const PulseGrid& grid, std::optional<std::size_t> only_network);
 
 }  // namespace musicblast::indexer

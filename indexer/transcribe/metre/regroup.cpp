@@ -12,7 +12,7 @@ constexpr double longest_pulse_s = 0.42;
 constexpr double shortest_pulse_s = 0.105;
 constexpr float place_bonus = 2.0F;  // nats for each chord
 constexpr float ioi_bonus = 0.7F;
-constexpr double sure_of_bar_lines = 0.8;
+constexpr double sure_of_bar_lines = 1.4;  // of 2; set so that most wrong readings of piano/train are flagged
 
 /// A half or a third of the beat, whichever the notes use, or a half of that where it is slow.
 int pulses_to_a_beat(std::span<const Placed> placed, BarShape shape, double beat_s) {
@@ -46,10 +46,11 @@ Regrouping::Regrouping(const corpora::Piece& piece, std::span<const Chord> chord
   const int pulses = pulses_to_a_beat(placed, shape, beat_s);
   const Ticks pulse = beat_ticks / pulses;
   const auto first_beat = static_cast<std::size_t>((pulses - placed[0].tick / pulse % pulses) % pulses);
-  first_ = {pulses, first_beat, beat_s / pulses, !shape.compound && pulses % 3 == 0};
+  first_ = {pulses, first_beat, beat_s / pulses, !shape.compound && pulses % 3 == 0, placed[0].tick % pulse == 0};
   std::int64_t tick = placed[0].tick % pulse;
   for (std::size_t i = 0; i < chords.size(); ++i) {
     tick += placed[i].ioi;
+    if (placed[i].tick == 0 && (i == 0 || placed[i].ioi > 0)) first_.downbeats.push_back(tick / pulse);
     grid_.places.resize(chords[i].end, places_.emplace_back(static_cast<double>(tick) / pulse));
   }
 }
@@ -88,10 +89,11 @@ std::vector<MetreReading> Regrouping::readings(std::span<const MetreChoice> choi
 }
 
 bool is_close(std::span<const MetreReading> readings) {
-  double agreeing = 0;
+  if (readings.empty()) return false;
+  double support = readings[0].terms[static_cast<std::size_t>(MetreTerm::same_bars)];
   for (const MetreReading& reading : readings)
-    agreeing += reading.downbeats_s == readings[0].downbeats_s ? reading.probability : 0;
-  return !readings.empty() && agreeing < sure_of_bar_lines;
+    support += reading.downbeats_s == readings[0].downbeats_s ? reading.probability : 0;
+  return support < sure_of_bar_lines;
 }
 
 }  // namespace musicblast::indexer

@@ -44,7 +44,8 @@ class Regrouping {
   FirstReading first_;
 };
 
-/// Whether the first reading's bar lines may well be wrong, because readings with others are nearly as likely.
+/// Whether the likeliest reading's bar lines may well be wrong: readings with others are nearly as likely, or the
+/// decoder found others.
 [[nodiscard]] bool is_close(std::span<const MetreReading> readings);
 
 }  // namespace musicblast::indexer

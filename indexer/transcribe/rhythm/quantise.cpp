@@ -170,7 +170,8 @@ class Quantiser {
       return (metre_ ? metre == *metre_ : in_quarters || !options_.shortest) &&
              (!options_.beats_per_minute || pulses == regrouping.first().beat_pulses);
     };
-    const std::vector<MetreChoice> choices = choose_metre(regrouping.grid(), regrouping.first(), allows);
+    const std::vector<MetreChoice> choices =
+        choose_metre(weigh_pulses(regrouping.grid(), options_.only_network), regrouping.first(), allows);
     result_.readings = regrouping.readings(choices);
     if (options_.reading >= choices.size()) return;
     const MetreChoice& choice = choices[options_.reading];

@@ -24,6 +24,7 @@ struct RhythmOptions {
   bool ignore_grid = false;         ///< of a MIDI file that seems to follow it
   bool quick = false;               ///< several times as fast, and less often right
   DecoderWeights weights;
+  std::optional<std::size_t> only_network;  ///< of those that judge the metre
 
   /// Whether these overrule the score times that a file has.
   [[nodiscard]] bool retimes() const {
