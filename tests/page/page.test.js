@@ -200,7 +200,7 @@ pageTest(
       },
       [...readFileSync(file("performance.mid"))],
     );
-    await page.locator(".drop").dispatchEvent("drop", { dataTransfer });
+    await page.locator(".drop:visible").dispatchEvent("drop", { dataTransfer });
     assert.equal(await firstHit(page), "Minuet in G");
   },
   { refusals: 1 },
