@@ -75,7 +75,7 @@ Candidates find_candidates(const Profile& profile, Collection& collection, const
 
 Candidates chance_candidates(const Profile& profile, const Reference& reference) {
   // Only for a few exact notes does the scan rank melodies much as the aligner does.
-  constexpr double fragment_share = 0.25;
+  constexpr double fragment_share = 0.5;
   const bool filtered =
       profile.query.kind == QueryKind::fragment && !profile.query.exact_pitch && !profile.query.from_start;
   // Each of the best melodies that the narrow aligner misses makes the tail seem steeper than it is.
