@@ -27,7 +27,7 @@ using MetreTerms = std::array<float, metre_term_count>;
 
 /// Set with scripts/fit/fit_metres.cpp. That does not judge note values, so `same_triplets` is set by hand on its
 /// pieces.
-inline constexpr MetreTerms metre_weights = {3.3F, 1.05F, 0.34F, 0.26F, 0.8F, 0.25F, 0.3F, 0.3F, 0.25F};
+inline constexpr MetreTerms metre_weights = {3.3F, 1.05F, 0.34F, 0.26F, 0.8F, 0.75F, 0.3F, 0.3F, 0.4F};
 
 struct MetreChoice {
   corpora::Metre metre;

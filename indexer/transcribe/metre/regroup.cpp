@@ -12,7 +12,7 @@ constexpr double longest_pulse_s = 0.42;
 constexpr double shortest_pulse_s = 0.105;
 constexpr float place_bonus = 2.0F;  // nats for each chord
 constexpr float ioi_bonus = 0.7F;
-constexpr double sure_of_bar_lines = 1.4;  // of 2; set so that most wrong readings of piano/train are flagged
+constexpr double sure_of_bar_lines = 1.2;  // of 2; set so that most wrong readings of piano/train are flagged
 
 /// A half or a third of the beat, whichever the notes use, or a half of that where it is slow.
 int pulses_to_a_beat(std::span<const Placed> placed, BarShape shape, double beat_s) {
