@@ -163,7 +163,8 @@ struct Piece {
   std::string title;
   std::string composer;
   Timing timing = Timing::performed;
-  bool recording = false;   ///< heard in audio
+  bool recording = false;   ///< heard in audio,
+  bool sustained = false;   ///< of several instruments whose sound does not die away; not stored
   std::vector<Part> parts;  ///< from the top of the score down
   std::vector<Note> notes;  ///< in the order of sort_notes()
   std::vector<Bar> bars;

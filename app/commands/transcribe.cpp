@@ -93,6 +93,10 @@ void print_text(const Call& call, const std::string& path, const Transcription& 
              piece.bars[0].number == 0 ? " with an upbeat" : "", key_name(piece.keys[0]), beats_per_minute(piece),
              counted(piece.notes.size(), "note"));
   if (result.close || (call.has("explain") && !result.readings.empty())) print_readings(result);
+  if (result.left_out > 0) {
+    fmt::print("Only the tune is written, without {} heard beside it. --voices melodic writes all.\n",
+               counted(result.left_out, "note"));
+  }
   if (result.varied > 0) {
     fmt::print(
         "Repeat signs stand for parts that were played twice, but for {}. --no-repeat-signs writes both passes.\n",

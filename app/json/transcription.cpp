@@ -87,6 +87,7 @@ Json to_json(const indexer::Transcription& transcription, std::string_view sourc
                {"key", key_name(piece.keys[0])},
                {"beats_per_minute", rounded(beats_per_minute(piece), 1)}};
   json["read_as"] = transcription.as_tune ? "tune" : "keyboard";
+  json["notes_left_out"] = transcription.left_out;
   json["metre_doubtful"] = transcription.close;
   json["readings"] = Json::array();
   for (const indexer::MetreReading& reading : transcription.readings) json["readings"].push_back(reading_json(reading));

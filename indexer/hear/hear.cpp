@@ -118,6 +118,20 @@ double loud_s(const corpora::PitchTrack& track) {
          static_cast<double>(std::ranges::count_if(energy, [&](float db) { return db > *peak - nearly_db; }));
 }
 
+/// Struck notes swell at once and fade slowly, so their changes of level are skewed. Those of bows and breath are not.
+bool is_sustained(std::span<const float> energy_db) {
+  constexpr std::size_t step_frames = 4;
+  constexpr double struck_skewness = 1.3;
+  double squares = 0;
+  double cubes = 0;
+  for (std::size_t t = step_frames; t < energy_db.size(); ++t) {
+    const double change = energy_db[t] - energy_db[t - step_frames];
+    squares += change * change;
+    cubes += change * change * change;
+  }
+  return cubes * std::sqrt(energy_db.size()) < struck_skewness * std::pow(squares, 1.5);
+}
+
 /// Taps may ring at a pitch, but not for long and not at several; and who taps may hum along, but softly.
 bool is_tapping(const corpora::PitchTrack& track, std::span<const corpora::Note> notes, std::size_t taps) {
   constexpr double held_s = 0.12;
@@ -230,6 +244,7 @@ Heard hear(const SoundSource& sound, int polyphony) {
   Heard heard;
   if (mix) {
     heard = hear_mix(sound, pass.probes.duration_s(), polyphony);
+    heard.sustained = !heard.melodies[0].sung() && is_sustained(pass.voice.track.energy);
     tapped = tapped && !is_staccato(heard.notes, pass.taps_s.size());
     if (polyphony == 0 && clarity > perhaps_lone_clarity)
       heard.melodies.push_back(hear_line(pass, heard.melodies[0].sung()).melodies[0]);

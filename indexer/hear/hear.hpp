@@ -32,6 +32,7 @@ struct HeardMelody {
 
 struct Heard {
   bool tapped = false;                ///< a guess
+  bool sustained = false;             ///< a mix of bowed or blown instruments, unlike a piano
   std::vector<double> taps_s;         ///< whatever the guess is
   std::vector<corpora::Note> notes;   ///< in onset order; the leading melody is voice 1, and all else voice 2
   std::vector<HeardMelody> melodies;  ///< the likeliest first, and others if there is doubt; at least one

@@ -29,6 +29,7 @@ corpora::Piece heard_piece(Heard heard) {
   if (piece.notes.empty()) throw InputError("no melody heard: the recording holds only silence or noise");
   if (!heard.tapped && heard.melodies[0].kind == HeardMelody::Kind::lone_voice) piece.parts[0].name = sung_part_name;
   piece.recording = true;
+  piece.sustained = heard.sustained;
   return piece;
 }
 

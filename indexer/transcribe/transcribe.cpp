@@ -17,6 +17,7 @@
 #include "indexer/transcribe/notation/repeat_signs.hpp"
 #include "indexer/transcribe/notation/staves.hpp"
 #include "indexer/transcribe/rhythm/bars.hpp"
+#include "indexer/transcribe/tune/leading_tune.hpp"
 #include "indexer/transcribe/tune/write_tune.hpp"
 
 namespace musicblast::indexer {
@@ -48,20 +49,6 @@ std::vector<double> extract_click(Piece& piece, const TranscribeOptions::Click& 
     for (Note& note : piece.notes) note.part -= note.part > *click.part;
   }
   return clicks_s;
-}
-
-/// Drones and the echoes of a group in unison are heard beside a tune as a few further notes. Drops them, if that is
-/// all there is besides a tune.
-bool keep_leading_tune(Piece& piece, const RhythmOptions& options) {
-  constexpr double least_share = 0.7;
-  if (!piece.recording) return false;
-  Piece lead = piece;
-  std::erase_if(lead.notes, [](const Note& note) { return note.voice != 1; });
-  if (static_cast<double>(lead.notes.size()) < least_share * static_cast<double>(piece.notes.size()) ||
-      !is_tune(lead, options))
-    return false;
-  piece = std::move(lead);
-  return true;
 }
 
 /// Staves, ornaments, lengths and voices for the notes of one part. Moves to `absorbed` those that get no head.
@@ -184,7 +171,14 @@ Transcription transcribe(Piece performance, const TranscribeOptions& options, co
     piece.dynamics.clear();
     for (Note& note : piece.notes) note.grace = false;
   }
-  result.as_tune = is_tune(piece, rhythm) || (!options.voices && keep_leading_tune(piece, rhythm));
+  result.as_tune = is_tune(piece, rhythm);
+  if (!result.as_tune && !options.voices) {
+    if (std::optional<Piece> lead = leading_tune(piece); lead && is_tune(*lead, rhythm)) {
+      result.as_tune = true;
+      result.left_out = piece.notes.size() - lead->notes.size();
+      piece = std::move(*lead);
+    }
+  }
   Quantised quantised = result.as_tune ? Quantised{write_tune(piece, rhythm, options.key, repertoire)}
                                        : quantise(piece, rhythm, repertoire);
   if (rhythm.reading > 0 && quantised.readings.empty()) throw UsageError("this input has only one reading");

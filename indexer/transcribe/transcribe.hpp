@@ -35,8 +35,9 @@ struct Transcription {
   std::vector<Beat> beats;
   std::vector<MetreReading> readings;  ///< the likeliest few ways to bar it, of which the options chose one
   bool close = false;                  ///< their bar lines differ, and no one of them is sure
-  bool as_tune = false;    ///< a single line, read with the built-in library of tunes instead of the piano's
-  std::size_t varied = 0;  ///< notes of second passes that differ from the first, and are lost under repeat signs
+  bool as_tune = false;      ///< a single line, read with the built-in library of tunes instead of the piano's
+  std::size_t varied = 0;    ///< notes of second passes that differ from the first, and are lost under repeat signs
+  std::size_t left_out = 0;  ///< notes of a recording that were heard beside its tune
 };
 
 /// Time and memory are linear in the notes. Throws InputError or UsageError. Thread-safe.

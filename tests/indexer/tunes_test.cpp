@@ -151,6 +151,25 @@ TEST_CASE("A swung reel is written in even notes") {
   CHECK(piece.bars.size() == 8);
 }
 
+TEST_CASE("A band's dance tune becomes a lead sheet, and the same notes on a piano keep their left hand") {
+  Piece band = heard(
+      read_abc_fragment("M:4/4\nL:1/8\nQ:1/4=190\nK:D\n" + repeated("d2fd Adfa|gfed cABc|d2fd Adfa|gece d2A2|", 2)));
+  const std::size_t tune_notes = band.notes.size();
+  for (std::size_t i = 0; i < tune_notes; ++i) {
+    band.notes[i].voice = 1;
+    Note below = band.notes[i];
+    below.voice = 2;
+    below.pitch -= 24;
+    band.notes.push_back(below);
+  }
+  sort_notes(band);
+  CHECK(transcribe(band).piece.notes.size() == 2 * tune_notes);
+  band.sustained = true;
+  const Transcription sheet = transcribe(band);
+  CHECK(sheet.piece.notes.size() == tune_notes);
+  CHECK(sheet.left_out == tune_notes);
+}
+
 TEST_CASE("A part that is played twice gets repeat signs and two endings, and plays back as it was played") {
   const std::string opening = "DFA dAF|GBd gdB|FAd fed|cBA GFE|DFA dAF|GBd gdB|Adf edc|";
   const Piece score = read_abc_fragment("M:6/8\nL:1/8\nQ:3/8=110\nK:D\n" + opening + "d3 d2A|" + opening + "d3 d3|");
