@@ -386,8 +386,10 @@ std::string write_musicxml(const Piece& piece) {
          element("source", field_of(whole, Field::Name::book)) + "\n  </identification>\n  <part-list>\n";
   std::map<std::string, int> ids;
   for (std::size_t number = 1; const Part& part : whole.parts) {
-    out += fmt::format("    <score-part id=\"P{}\"><part-name>{}</part-name>{}</score-part>\n", number,
-                       xml_text(part.name), instruments_text(part, number, drums[number - 1], ids));
+    // A solo is not labelled. Its name is often only that of a MIDI track.
+    out += fmt::format("    <score-part id=\"P{}\"><part-name{}>{}</part-name>{}</score-part>\n", number,
+                       whole.parts.size() == 1 ? " print-object=\"no\"" : "", xml_text(part.name),
+                       instruments_text(part, number, drums[number - 1], ids));
     ids[fmt::format("P{}", number)] = 1;
     ++number;
   }

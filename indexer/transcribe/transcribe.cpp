@@ -86,6 +86,7 @@ void notate_part(std::vector<Note>& notes, KnownNotes known, const Piece& piece,
       }
     }
     notes.resize(kept);
+    if (polyphonic && options.rhythm.tuplets == GridLimits().tuplets) find_graced_triplets(notes, hints, piece.bars);
   }
   if (polyphonic && !sequenced) {
     choose_lengths(notes, hints, piece);

@@ -31,7 +31,7 @@ constexpr std::array weights_by_name{
     WEIGHT(phase_gain), WEIGHT(tempo_gain),    WEIGHT(rhythm_caution), WEIGHT(melody_caution), WEIGHT(bar_pull),
     WEIGHT(swing_gain), WEIGHT(pitch_carry),   WEIGHT(lingering),      WEIGHT(octave_slip),    WEIGHT(known),
     WEIGHT(place),      WEIGHT(place_caution), WEIGHT(echo),           WEIGHT(metre),          WEIGHT(compound),
-    WEIGHT(known_cost)};
+    WEIGHT(triple),     WEIGHT(known_cost)};
 
 struct Written {
   int pitch = 0;

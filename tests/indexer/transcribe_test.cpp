@@ -213,6 +213,22 @@ TEST_CASE("Quick notes at one place are a mordent, a turn or a grace note") {
   CHECK(first_written({74, 72}).grace);
 }
 
+TEST_CASE("A grace note before a triplet is not four sixteenths") {
+  const auto written = [](const std::vector<double>& onsets_s) {
+    std::vector<Note> notes;
+    for (int k = 0; const int pitch : {69, 67, 64, 60, 67}) {
+      notes.push_back({.onset_s = onsets_s[k], .duration_s = 0.1, .position = corpora::Quarters(k, 4), .pitch = pitch});
+      ++k;
+    }
+    find_graced_triplets(notes, std::vector<Hint>(notes.size()), std::vector{corpora::Bar{.length = 4}});
+    return Piece{.notes = notes};
+  };
+  const Piece graced = written({0, 0.09, 0.3, 0.5, 0.7});
+  CHECK(graced.notes[0].grace);
+  CHECK(positions(graced) == std::vector<std::string>{"0", "0", "1/3", "2/3", "1"});
+  CHECK(positions(written({0, 0.16, 0.34, 0.52, 0.7})) == std::vector<std::string>{"0", "1/4", "1/2", "3/4", "1"});
+}
+
 TEST_CASE("The key changes with a long section, and leading notes are sharps") {
   const Piece score = read_abc_fragment("K:Dm\n" + repeated("DEFG A2^c2|dcBA G2^C2|D2FA d4|", 12) + "[K:B]" +
                                         repeated("BAGF EDCB,|FGAB c2A2|B2FD B,4|", 12));

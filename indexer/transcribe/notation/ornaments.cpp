@@ -127,10 +127,63 @@ class OrnamentFinder {
   std::vector<bool> absorbed_;
 };
 
+/// The notes at one place, by their indices.
+struct Place {
+  std::vector<std::size_t> notes;
+  double onset_s = HUGE_VAL;
+  int top_pitch = 0;
+};
+
+/// Of the four sixteenths of a beat, and the next beat.
+bool is_graced_triplet(std::span<const Place* const, 5> places) {
+  constexpr double most_grace_share = 0.55;  // of the mean of the triplet's notes
+  constexpr double least_triplet_share = 0.7;
+  const auto ioi_s = [&](std::size_t k) { return places[k + 1]->onset_s - places[k]->onset_s; };
+  const double third_s = (places[4]->onset_s - places[1]->onset_s) / 3;
+  const int leap = std::abs(places[1]->top_pitch - places[0]->top_pitch);
+  return ioi_s(0) < std::min(most_grace_share * third_s, longest_grace_s / 2) && leap > 0 && leap <= widest_neighbour &&
+         std::min({ioi_s(1), ioi_s(2), ioi_s(3)}) > least_triplet_share * third_s &&
+         places[0]->notes.size() <= places[1]->notes.size();
+}
+
 }  // namespace
 
 std::vector<bool> find_ornaments(std::span<Note> notes, std::span<const Hint> hints) {
   return OrnamentFinder(notes, hints).run();
+}
+
+void find_graced_triplets(std::span<Note> notes, std::span<const Hint> hints, std::span<const corpora::Bar> bars) {
+  using corpora::Quarters;
+  std::map<Quarters, Place> places;
+  for (std::size_t i = 0; i < notes.size(); ++i) {
+    if (notes[i].grace || hints[i].known) continue;
+    Place& place = places[notes[i].position];
+    place.notes.push_back(i);
+    place.onset_s = std::min(place.onset_s, notes[i].onset_s);
+    place.top_pitch = std::max(place.top_pitch, notes[i].pitch);
+  }
+  for (const corpora::Bar& bar : bars) {
+    if (bar.metre.compound() || bar.metre.unit > 4) continue;
+    for (Quarters beat = bar.position + bar.length - 1; beat >= bar.position; beat = beat - 1) {
+      std::array<const Place*, 5> run{};
+      std::size_t count = 0;
+      for (auto place = places.find(beat); place != places.end() && count < run.size(); ++place) {
+        if (place->first != beat + Quarters(static_cast<std::int64_t>(count), 4)) break;
+        run[count++] = &place->second;
+      }
+      if (count < run.size() || !is_graced_triplet(run)) continue;
+      for (const std::size_t i : run[0]->notes) {
+        notes[i].grace = true;
+        notes[i].length = 0;
+      }
+      for (int third = 0; third < 3; ++third) {
+        for (const std::size_t i : run[third + 1]->notes) {
+          notes[i].position = beat + Quarters(third, 3);
+          notes[i].length = std::max(notes[i].length, Quarters(1, 3));
+        }
+      }
+    }
+  }
 }
 
 }  // namespace musicblast::indexer

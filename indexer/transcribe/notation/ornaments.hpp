@@ -13,4 +13,9 @@ namespace musicblast::indexer {
 /// note now stands for it.
 [[nodiscard]] std::vector<bool> find_ornaments(std::span<corpora::Note> notes, std::span<const Hint> hints);
 
+/// Four sixteenths on a beat, of which the first is hurried and a step from the second, become a grace note and a
+/// triplet. Notes that a known piece gave are left as they are.
+void find_graced_triplets(std::span<corpora::Note> notes, std::span<const Hint> hints,
+                          std::span<const corpora::Bar> bars);
+
 }  // namespace musicblast::indexer

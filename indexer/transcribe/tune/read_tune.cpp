@@ -133,10 +133,12 @@ ReadTune read_tune(const Take& take, const RhythmOptions& options, const Reperto
                     pitches};
     if (options.upbeat) trial.first_pulse = grid.pulses(written.bar_length() - *options.upbeat) % bar_pulses(metre);
     if (options.metre || tune_metres[metre].count % 3 == 0 || metre == 0 || shares[metre] > least_odd_metre_share) {
+      const float cost = tune_metres[metre].compound()   ? take.weights.compound
+                         : tune_metres[metre].count == 3 ? take.weights.triple
+                                                         : 0;
       for (const float pulse_s : pulses_to_try(take, metre, options)) {
         trial.pulse_s = pulse_s;
-        trials.push_back({trial, take.weights.metre * std::log(shares[metre] + 1e-3) -
-                                     (tune_metres[metre].compound() ? take.weights.compound : 0)});
+        trials.push_back({trial, take.weights.metre * std::log(shares[metre] + 1e-3) - cost});
       }
     }
     for (const KnownTune& tune : known) {

@@ -38,7 +38,8 @@ struct TuneWeights {
   float rhythm_caution = 200.0F;
   float melody_caution = 20.0F;
   float metre = 1.5F;    ///< the weight of each metre's share of the library
-  float compound = 0;    ///< the cost of compound time, beyond that
+  float compound = 0;    ///< the cost of compound time, beyond that,
+  float triple = 0;      ///< and of three simple beats
   float known_cost = 8;  ///< of taking it for a known tune, beyond the logarithm of their number
   float known = 6.0F;    ///< the odds that a known tune goes on as written
 };
@@ -67,6 +68,7 @@ inline constexpr TuneWeights sung_weights{.onset_noise = 0.175F,
                                           .held_length = 1.8F,
                                           .held_gap = 2.0F,
                                           .place = 0.5F,
-                                          .compound = 2};
+                                          .compound = 2,
+                                          .triple = 3};
 
 }  // namespace musicblast::indexer

@@ -19,6 +19,7 @@ using corpora::Note;
 using corpora::Piece;
 using corpora::Quarters;
 
+constexpr std::size_t most_bars_in_one_tempo = 16;  // so short a take may waver, but has no second tempo
 constexpr double section_pause_s = 3;
 constexpr std::size_t fewest_section_notes = 24;
 constexpr float doubtful_timing = 1.7F;  // the root mean square of a bar's misfits
@@ -113,7 +114,9 @@ class TuneWriter {
     bars_->finish(piece, true);
     fit_bars_to_notes(piece);
     const double end = (piece.bars.back().position + piece.bars.back().length).value();
-    piece.tempi = tempo_marks(piece.bars, {end, Clicktrack(piece).seconds_at(end)});
+    const bool one_tempo = piece.bars.size() <= most_bars_in_one_tempo;
+    piece.tempi = tempo_marks(std::span(piece.bars).first(one_tempo ? 1 : piece.bars.size()),
+                              {end, Clicktrack(piece).seconds_at(end)});
     piece.timing = corpora::Timing::notated;
     std::vector<BarReason> reasons;
     for (std::size_t next = 0; const corpora::Bar& bar : piece.bars) {
