@@ -81,76 +81,93 @@ void keep_best(std::vector<Contender>& contenders, const Pool& pool, std::size_t
   contenders = std::move(kept);
 }
 
-/// Returns whether seeds chose the candidates of any collection.
-bool run_stages(std::span<Collection* const> collections, const Reference& reference, const Settings& settings,
-                Outcome& outcome) {
-  const Profile& profile = outcome.profile;
-  Pool pool;
-  std::vector<Candidates> candidates;
-  std::vector<Contender> found;
-  double melodies = 0;
-  const auto filter_collections = [&] {
-    for (Collection* collection : collections) {
-      melodies += static_cast<double>(collection->melodies());
-      candidates.push_back(find_candidates(profile, *collection, reference, settings, outcome.log));
+/// One search with one profile. What it has aligned, the sample above all, serves a second look too.
+class Round {
+ public:
+  Round(std::span<Collection* const> collections, const Reference& reference, Outcome& outcome)
+      : collections_(collections), reference_(reference), outcome_(outcome), profile_(outcome.profile) {}
+
+  /// Nearly all that seeds lose is lost by queries with many relatives, which crowd each other out of the stages.
+  void run(Settings settings) {
+    side_by_side([&] { filter(settings); }, [&] { align_sample(); });  // reading the index keeps only one thread busy
+    rank(settings);
+    const bool crowded = outcome_.hits.size() > 1 && outcome_.hits[1].evalue <= significant_evalue;
+    if (crowded && profile_.query.kind == QueryKind::fragment &&
+        std::ranges::any_of(candidates_, &Candidates::by_seeds)) {
+      settings.sensitivity = settings.sensitivity.deeper();
+      filter(settings);
+      rank(settings);
     }
-  };
-  Candidates sample;
-  std::vector<Contender> chance;
-  const auto start_on_sample = [&] {
-    sample = chance_candidates(profile, reference);
-    for (const std::uint32_t melody : sample.chosen)
-      chance.push_back({0, &sample.melody_set->entry(melody), pool.add(*sample.melody_set, melody)});
-    pool.align_new(profile);
-  };
-  side_by_side(filter_collections, start_on_sample);  // reading the index keeps only one thread busy
-
-  for (std::size_t collection = 0; collection < candidates.size(); ++collection) {
-    const MelodySet& melody_set = *candidates[collection].melody_set;
-    for (const std::uint32_t melody : candidates[collection].chosen)
-      found.push_back({collection, &melody_set.entry(melody), pool.add(melody_set, melody)});
+    ++outcome_.rounds;
   }
-  pool.align_new(profile);
-  keep_best(found, pool, std::max(settings.top, least_rescored));
-  keep_best(chance, pool, least_rescored);
-  outcome.log.end("align, with the sample", found.size(), "pieces");
 
-  if (!profile.query.curve.empty()) {
+ private:
+  void filter(const Settings& settings) {
+    for (Collection* collection : collections_)
+      candidates_.push_back(find_candidates(profile_, *collection, reference_, settings, outcome_.log));
+  }
+
+  void align_sample() {
+    const MelodySet& sample = *(sample_ = chance_candidates(profile_, reference_)).melody_set;
+    for (const std::uint32_t melody : sample_.chosen)
+      chance_.push_back({0, &sample.entry(melody), pool_.add(sample, melody)});
+    pool_.align_new(profile_);
+  }
+
+  /// The best pieces among the candidates of every look so far.
+  std::vector<Contender> align_candidates(std::size_t count) {
+    std::vector<Contender> found;
+    for (std::size_t k = 0; k < candidates_.size(); ++k) {
+      const MelodySet& melody_set = *candidates_[k].melody_set;
+      for (const std::uint32_t melody : candidates_[k].chosen)
+        found.push_back({k % collections_.size(), &melody_set.entry(melody), pool_.add(melody_set, melody)});
+    }
+    pool_.align_new(profile_);
+    keep_best(found, pool_, count);
+    keep_best(chance_, pool_, least_rescored);
+    outcome_.log.end("align, with the sample", found.size(), "pieces");
+    return found;
+  }
+
+  void add_curves(std::vector<Contender>& found) {
     std::set<std::uint32_t> slots;
     for (const Contender& contender : found) slots.insert(contender.slot);
-    for (const Contender& contender : chance) slots.insert(contender.slot);
-    pool.add_curves(profile, slots);
-    keep_best(found, pool, found.size());
-    keep_best(chance, pool, chance.size());
-    outcome.log.end("pitch curve", found.size(), "pieces");
+    for (const Contender& contender : chance_) slots.insert(contender.slot);
+    pool_.add_curves(profile_, slots);
+    keep_best(found, pool_, found.size());
+    keep_best(chance_, pool_, chance_.size());
+    outcome_.log.end("pitch curve", found.size(), "pieces");
   }
 
-  std::vector<float> best;
-  best.reserve(chance.size());
-  for (const Contender& contender : chance) best.push_back(pool.score(contender.slot));
-  outcome.search_space = settings.search_space > 0 ? settings.search_space : melodies;
-  outcome.tail = Tail(best, sample.melody_set->size(), profile.scores.tail_scale_for(profile.rows.size()));
-  outcome.hits.clear();
-  for (const auto& [collection, entry, slot] : found) {
-    const MelodyView melody = pool.melody(slot);
-    outcome.hits.push_back({collection, entry->origin, Melody(melody.begin(), melody.end()), entry->hash,
-                            pool.alignment(slot), pool.score(slot),
-                            outcome.tail.evalue(pool.score(slot), outcome.search_space)});
-  }
-  return std::ranges::any_of(candidates, &Candidates::by_seeds);
-}
+  void rank(const Settings& settings) {
+    std::vector<Contender> found = align_candidates(std::max(settings.top, least_rescored));
+    if (!profile_.query.curve.empty()) add_curves(found);
 
-/// Nearly all that seeds lose is lost by queries with many relatives, which crowd each other out of the stages.
-void run_round(std::span<Collection* const> collections, const Reference& reference, Settings settings,
-               Outcome& outcome) {
-  const bool by_seeds = run_stages(collections, reference, settings, outcome);
-  const bool crowded = outcome.hits.size() > 1 && outcome.hits[1].evalue <= significant_evalue;
-  if (by_seeds && crowded && outcome.profile.query.kind == QueryKind::fragment) {
-    settings.sensitivity = settings.sensitivity.deeper();
-    run_stages(collections, reference, settings, outcome);
+    std::vector<float> best;
+    best.reserve(chance_.size());
+    for (const Contender& contender : chance_) best.push_back(pool_.score(contender.slot));
+    double melodies = 0;
+    for (Collection* collection : collections_) melodies += static_cast<double>(collection->melodies());
+    outcome_.search_space = settings.search_space > 0 ? settings.search_space : melodies;
+    outcome_.tail = Tail(best, sample_.melody_set->size(), profile_.scores.tail_scale_for(profile_.rows.size()));
+    outcome_.hits.clear();
+    for (const auto& [collection, entry, slot] : found) {
+      const MelodyView melody = pool_.melody(slot);
+      outcome_.hits.push_back({collection, entry->origin, Melody(melody.begin(), melody.end()), entry->hash,
+                               pool_.alignment(slot), pool_.score(slot),
+                               outcome_.tail.evalue(pool_.score(slot), outcome_.search_space)});
+    }
   }
-  ++outcome.rounds;
-}
+
+  std::span<Collection* const> collections_;
+  const Reference& reference_;
+  Outcome& outcome_;
+  const Profile& profile_;
+  std::vector<Candidates> candidates_;  ///< of each collection, and again for a second look
+  Candidates sample_;
+  std::vector<Contender> chance_;
+  Pool pool_;
+};
 
 float final_score(const Profile& profile, MelodyView melody, const Alignment& alignment) {
   return alignment.score + (profile.query.curve.empty() ? 0 : curve_score_scalar(profile, melody, alignment));
@@ -161,7 +178,7 @@ float final_score(const Profile& profile, MelodyView melody, const Alignment& al
 Outcome search(const Query& query, const Scores& scores, std::span<Collection* const> collections,
                const Reference& reference, const Settings& settings) {
   Outcome outcome{Profile(query, scores)};
-  run_round(collections, reference, settings, outcome);
+  Round(collections, reference, outcome).run(settings);
   if (settings.iterations <= 1) return outcome;
 
   const Profile own = outcome.profile;
@@ -182,7 +199,7 @@ Outcome search(const Query& query, const Scores& scores, std::span<Collection* c
     taught = std::move(hashes);
     outcome.profile = learn(own, examples);
     outcome.log.end("learn a profile", examples.size(), "melodies");
-    run_round(collections, reference, settings, outcome);
+    Round(collections, reference, outcome).run(settings);
   }
   return outcome;
 }
