@@ -59,7 +59,7 @@ class Encoder {
     }
   }
   [[nodiscard]] static bool has_more() { return true; }
-  [[nodiscard]] std::string_view bytes() const { return {bytes_.data(), bytes_.size()}; }
+  [[nodiscard]] std::string_view bytes() const { return bytes_; }
 
  private:
   void put(Whole auto value) {
@@ -73,12 +73,12 @@ class Encoder {
   void put(Quarters value) { (*this)(value.numerator(), value.denominator()); }
   void put(const std::string& text) {
     put(text.size());
-    bytes_.insert(bytes_.end(), text.begin(), text.end());
+    bytes_ += text;
   }
 
   static constexpr std::size_t usual_groups = 256;
 
-  std::vector<char> bytes_;
+  std::string bytes_;
   std::pmr::monotonic_buffer_resource memory_;
   std::pmr::unordered_map<std::string, std::size_t> groups_{usual_groups, &memory_};
 };

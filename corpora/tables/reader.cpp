@@ -168,7 +168,9 @@ void find_tunes(const JsonValue& value, std::size_t& count, Reading& reading) {
 
 Evidence recognise_tune_table(const Head& head) {
   if (!head.text.starts_with('[') && !head.text.starts_with('{')) {
-    return sure_if(!head.text.starts_with('%') && !head.text.starts_with("X:") && find_header(head.text).has_value());
+    const bool notation = head.text.starts_with('%') || head.text.starts_with("X:") || head.text.starts_with("!!") ||
+                          head.text.starts_with("**kern");
+    return sure_if(!notation && find_header(head.text).has_value());
   }
   const std::vector<std::string_view> strings = split(head.text, "\"");
   for (std::size_t i = 1; i + 1 < strings.size(); ++i) {
