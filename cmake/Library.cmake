@@ -10,6 +10,9 @@ function(musicblast_compile_options target)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)")
     target_compile_definitions(${target} PRIVATE HWY_COMPILE_ONLY_STATIC
                                                  "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+    # Highway 1.0 declares its NEON functions with this extension, and GCC inlines them only into code that has it too.
+    # No instruction of it is used.
+    target_compile_options(${target} PRIVATE -march=armv8-a+crypto)
   endif()
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     target_compile_options(${target} PRIVATE -Wno-restrict) # false alarms inside std::string (GCC bug 105329)
