@@ -88,6 +88,7 @@ class Round {
       : collections_(collections), reference_(reference), outcome_(outcome), profile_(outcome.profile) {}
 
   /// Nearly all that seeds lose is lost by queries with many relatives, which crowd each other out of the stages.
+  /// Only a fragment gets a second look. It has no pitch curve, which would be added to the pool's scores twice.
   void run(Settings settings) {
     side_by_side([&] { filter(settings); }, [&] { align_sample(); });  // reading the index keeps only one thread busy
     rank(settings);
@@ -108,9 +109,10 @@ class Round {
   }
 
   void align_sample() {
-    const MelodySet& sample = *(sample_ = chance_candidates(profile_, reference_)).melody_set;
-    for (const std::uint32_t melody : sample_.chosen)
-      chance_.push_back({0, &sample.entry(melody), pool_.add(sample, melody)});
+    const Candidates sample = chance_candidates(profile_, reference_);
+    sample_size_ = sample.melody_set->size();
+    for (const std::uint32_t melody : sample.chosen)
+      chance_.push_back({0, &sample.melody_set->entry(melody), pool_.add(*sample.melody_set, melody)});
     pool_.align_new(profile_);
   }
 
@@ -149,7 +151,7 @@ class Round {
     double melodies = 0;
     for (Collection* collection : collections_) melodies += static_cast<double>(collection->melodies());
     outcome_.search_space = settings.search_space > 0 ? settings.search_space : melodies;
-    outcome_.tail = Tail(best, sample_.melody_set->size(), profile_.scores.tail_scale_for(profile_.rows.size()));
+    outcome_.tail = Tail(best, sample_size_, profile_.scores.tail_scale_for(profile_.rows.size()));
     outcome_.hits.clear();
     for (const auto& [collection, entry, slot] : found) {
       const MelodyView melody = pool_.melody(slot);
@@ -164,7 +166,7 @@ class Round {
   Outcome& outcome_;
   const Profile& profile_;
   std::vector<Candidates> candidates_;  ///< of each collection, and again for a second look
-  Candidates sample_;
+  std::size_t sample_size_ = 0;
   std::vector<Contender> chance_;
   Pool pool_;
 };

@@ -114,6 +114,7 @@ class TuneWriter {
     bars_->finish(piece, true);
     fit_bars_to_notes(piece);
     const double end = (piece.bars.back().position + piece.bars.back().length).value();
+    // Given only the first bar line and the end, the mark is the mean tempo.
     const bool one_tempo = piece.bars.size() <= most_bars_in_one_tempo;
     piece.tempi = tempo_marks(std::span(piece.bars).first(one_tempo ? 1 : piece.bars.size()),
                               {end, Clicktrack(piece).seconds_at(end)});
