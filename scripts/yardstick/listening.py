@@ -171,7 +171,7 @@ def hear(run: Run, name: str) -> Figures:
 
 
 def melody(run: Run, name: str) -> Figures:
-    """MIREX's raw pitch accuracy and overall accuracy, of the notes of voice 1 against the singer's pitch."""
+    """MIREX's raw pitch, raw chroma and overall accuracy, of the notes of voice 1 against the singer's pitch."""
 
     def score(file: Path) -> Figures:
         times, true = np.loadtxt(file.with_suffix(".f0.tsv"), skiprows=1).T
@@ -184,6 +184,7 @@ def melody(run: Run, name: str) -> Figures:
         voicing = mir_eval.melody.to_cent_voicing(times, true, times, found)
         return {
             "pitch": mir_eval.melody.raw_pitch_accuracy(*voicing),
+            "chroma": mir_eval.melody.raw_chroma_accuracy(*voicing),
             "overall": mir_eval.melody.overall_accuracy(*voicing),
         }
 

@@ -3,21 +3,28 @@
 import json
 import math
 import time
+from collections import Counter
 from pathlib import Path
 from statistics import fmean, median
 
-from harness import Figures, Json, Run, read_tsv, share
+from harness import Figures, Json, Run, f_measure, read_tsv, share
 
 SIGNIFICANT = 0.01
 HITS_ASKED = 100
 RECIPROCAL_RANK_DEPTH = 20  # as in MIREX
 
 
+def _sources(run: Run, collections: list[str]) -> list[Path]:
+    """Pitch tracks are indexed only when they are named one by one."""
+    folders = [run.data / "collections" / name for name in collections]
+    return [path for folder in folders for path in sorted(folder.glob("*.tsv")) or [folder]]
+
+
 def search(run: Run, name: str) -> Figures:
     folder = run.data / "search" / name
     settings = json.loads((folder / "set.json").read_text())
     database = run.scratch / "collection.db"
-    run.must("index", "--db", database, *(run.data / "collections" / c for c in settings["collections"]))
+    run.must("index", "--db", database, *_sources(run, settings["collections"]))
 
     cases = run.sample(read_tsv(folder / "truth.tsv"))
     start = time.monotonic()
@@ -81,3 +88,24 @@ def timeline(run: Run, name: str) -> Figures:
         "segments": len(segments),
         "tunes": len(truth),
     }
+
+
+def relatives(run: Run, name: str) -> Figures:
+    """Of the pairs of labelled pieces that `repeats --db` puts into one group, and of those that belong in one."""
+    folder, database = run.data / "relatives" / name, run.scratch / "collection.db"
+    collections = json.loads((folder / "set.json").read_text())["collections"]
+    run.must("index", "--db", database, folder / "pieces", *_sources(run, collections))
+    true = {row["piece"]: row["family"] for row in read_tsv(folder / "truth.tsv")}
+    start, found = time.monotonic(), {piece: {piece} for piece in true}
+    for line in run.lines("repeats", "--db", database):
+        if line["kind"] in ("family", "duplicates"):
+            group = set().union(*(found.get(Path(piece["source"]).stem, set()) for piece in line["pieces"]))
+            found |= dict.fromkeys(group, group)
+
+    def pairs(labels: list[object]) -> int:
+        return sum(count * (count - 1) // 2 for count in Counter(labels).values())
+
+    right = pairs([(true[piece], min(found[piece])) for piece in true])
+    grouped, related = pairs([min(found[piece]) for piece in true]), pairs(list(true.values()))
+    figures = {"f": f_measure(right, grouped, related), "precision": right / max(1, grouped), "recall": right / related}
+    return figures | {"cases": len(true), "seconds": time.monotonic() - start}

@@ -109,3 +109,23 @@ def tunes(run: Run, name: str) -> Figures:
                 Path(case["recording"]).name, case["tune"], *(f"{key}={value:.2f}" for key, value in rows[-1].items())
             )
     return {key: fmean(row[key] for row in rows) for key in rows[0]} | {"cases": len(rows)}
+
+
+def lead_sheets(run: Run, name: str) -> Figures:
+    """Whole recordings, written to ABC and read back with their repeats, against the tune once through.
+
+    `written` is as above. `length` is the sheet's notes over the tune's, and `whole` is `written` times the lesser
+    of that ratio and its inverse.
+    """
+    folder = run.data / "tunes" / name
+
+    def score(file: Path) -> Figures:
+        sheet, tune = run.scratch / f"{file.stem}.abc", read_tsv(folder / f"{file.stem.split('-')[0]}.tsv")
+        run.call("transcribe", file, "-o", sheet, *run.extra)
+        lines = run.call("notes", sheet, "--format", "json").stdout.splitlines()
+        notes = [note for line in lines for note in json.loads(line)["notes"]]
+        written = _score({"notes": [note | {"staff": 1} for note in notes]}, tune, 25, "")["written"]
+        excess = len({note["position"] for note in notes}) / len(tune)
+        return {"written": written, "length": excess, "whole": written * min(excess, 1 / max(excess, 1e-9))}
+
+    return run.average(folder.glob("*.opus"), score)
