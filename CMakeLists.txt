@@ -26,7 +26,7 @@ musicblast_library(corpora PUBLIC fmt::fmt PRIVATE nlohmann_json::nlohmann_json 
 musicblast_load_lazily(musicblast_corpora libzip sndfile libmpg123 soxr)
 musicblast_library(blast PRIVATE PkgConfig::libhwy PkgConfig::libxxhash TBB::tbb)
 musicblast_library(store PUBLIC musicblast::corpora musicblast::blast
-                   PRIVATE SQLite::SQLite3 PkgConfig::libxxhash PkgConfig::libzstd)
+                   PRIVATE SQLite::SQLite3 PkgConfig::libxxhash PkgConfig::libzstd musicblast_utf8proc)
 musicblast_library(indexer PUBLIC musicblast::store
                    PRIVATE TBB::tbb PkgConfig::libhwy PkgConfig::kissfft-float PkgConfig::libxxhash)
 musicblast_library(query PUBLIC musicblast::indexer PRIVATE TBB::tbb pugixml::pugixml)

@@ -1,20 +1,15 @@
 #include "store/card.hpp"
 
+#include <fmt/format.h>
+
 #include "corpora/spelling.hpp"
 #include "corpora/text.hpp"
+#include "store/fold.hpp"
 
 namespace musicblast::store {
 namespace {
 
 using Name = corpora::Field::Name;
-
-/// The plain letter of each character from U+00C0 to U+017F.
-constexpr std::string_view plain_letters =
-    "aaaaaaaceeeeiiiidnooooo ouuuuytsaaaaaaaceeeeiiiidnooooo ouuuuyty"
-    "aaaaaaccccccccddddeeeeeeeeeegggggggghhhhiiiiiiiiiiiijjkkklllllll"
-    "lllnnnnnnnnnoooooooorrrrrrssssssssttttttuuuuuuuuuuuuwwyyyzzzzzzs";
-constexpr int first_accented = 0xC0;
-static_assert(first_accented + plain_letters.size() == 0x180);
 
 void add_values(std::string& text, const corpora::Piece& piece, Name name) {
   for (const corpora::Field& field : piece.fields) {
@@ -58,27 +53,11 @@ std::string prose_of(const corpora::Piece& piece) {
 }
 
 std::string comparable(std::string_view text) {
-  std::string plain;
-  for (corpora::Cursor in(text); !in.done();) {
-    if (in.accept('\'') || in.accept("’")) continue;
-    char letter = corpora::to_lower(in.take());
-    const int lead = static_cast<unsigned char>(letter);
-    if (lead == 0xCC) {  // a combining accent
-      in.skip();
-      continue;
-    }
-    if (lead >= 0xC3 && lead <= 0xC5)
-      letter = plain_letters[((lead & 0x1F) << 6 | (in.take() & 0x3F)) - first_accented];
-    if (lead >= 0x80 || corpora::is_letter(letter) || corpora::is_digit(letter) || letter == '#') {
-      plain += letter;
-    } else if (!plain.empty() && plain.back() != ' ') {
-      plain += ' ';
-    }
-  }
-  std::string_view words = corpora::trimmed(plain);
-  if (words.starts_with("the ")) words.remove_prefix(4);
-  if (words.ends_with(" the")) words.remove_suffix(4);
-  return std::string(words);
+  const std::string plain = corpora::replaced(folded(text), "'", "");
+  std::vector<std::string_view> words = corpora::split(plain, " ");
+  if (words.size() > 1 && words.front() == "the") words.erase(words.begin());
+  if (words.size() > 1 && words.back() == "the") words.pop_back();
+  return fmt::format("{}", fmt::join(words, " "));
 }
 
 }  // namespace musicblast::store

@@ -26,7 +26,7 @@ struct Card {
 /// The lyrics and remarks, which are searched but not listed.
 [[nodiscard]] std::string prose_of(const corpora::Piece& piece);
 
-/// What is compared of a title or a name: its words in lower case, with no accents and no "The" before or after them.
+/// What is compared of a title or a name: its folded words, with no apostrophes and no "The" before or after them.
 [[nodiscard]] std::string comparable(std::string_view text);
 
 }  // namespace musicblast::store
