@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "app/input_options.hpp"
+#include "app/progress.hpp"
 #include "corpora/musicxml/writer.hpp"
 #include "corpora/page.hpp"
 #include "corpora/text.hpp"
@@ -20,6 +21,10 @@ corpora::Piece Request::piece_in(const Upload& upload) const {
   corpora::Piece piece = std::move(indexer::load(upload.path, load_options(call)).pieces.front());
   if (piece.title.empty()) piece.title = std::filesystem::path(upload.name).stem().string();
   return piece;
+}
+
+void give_up_if_stopping(std::size_t /*done*/, std::size_t /*total*/) {
+  if (stop_wanted()) throw Refusal(503, "the server is stopping");
 }
 
 Reply json_reply(const Json& json) { return {"application/json", dump(json)}; }

@@ -84,6 +84,9 @@ class Refusal : public Error {
   int status;
 };
 
+/// For long work to call as it goes on. Refuses with 503 once the server has been told to stop.
+void give_up_if_stopping(std::size_t done, std::size_t total);
+
 struct Route {
   std::string method;
   std::string path;  ///< below api_root

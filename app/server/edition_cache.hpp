@@ -37,6 +37,12 @@ class BackgroundCache {
     bool current = false;
   };
 
+  /// Waits so long for the value that is being made, if any. Returns whether that work has ended.
+  [[nodiscard]] bool wait_until_idle(std::chrono::seconds patience) {
+    const std::lock_guard lock(mutex_);
+    return !making_.valid() || making_.wait_for(patience) == std::future_status::ready;
+  }
+
   /// Throws what `make` threw, and tries again at the next call.
   [[nodiscard]] Latest get(std::int64_t edition, const auto& make) {
     constexpr std::chrono::seconds patience(1);  // enough for a small collection

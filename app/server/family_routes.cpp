@@ -5,6 +5,7 @@
 #include "corpora/text.hpp"
 #include "query/repeats/shared.hpp"
 #include "query/repeats/variants.hpp"
+#include "store/fold.hpp"
 
 namespace musicblast::app::server {
 namespace {
@@ -17,11 +18,15 @@ Reply list_families(Request& request) {
   const auto limit = static_cast<std::size_t>(call.integer("limit", 1, 200));
   const std::string words = call.has("title") ? store::comparable(call.text("title")) : "";
   store::Database database(request.site.database);
-  const auto latest = request.site.relatives.get(database.edition(),
-                                                 [path = request.site.database] { return query::find_shared(path); });
+  const auto find_families = [path = request.site.database] {
+    return query::find_shared(path, /*evalue=*/1, give_up_if_stopping);
+  };
+  const auto latest = request.site.relatives.get(database.edition(), find_families);
   const auto shared = latest.value ? latest.value : std::make_shared<const query::Shared>();
   const auto is_wanted = [&](std::size_t piece) {
-    return words.empty() || corpora::contains(store::comparable(shared->pieces[piece].card.titles), words);
+    if (words.empty()) return true;
+    const std::string titles = store::comparable(shared->pieces[piece].card.titles);
+    return corpora::contains(titles, words) || corpora::contains(store::romanised(titles), words);
   };
   std::size_t total = 0;
   Json groups = Json::array();

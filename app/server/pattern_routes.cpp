@@ -101,7 +101,7 @@ Reply learn(Request& request) {
   const std::lock_guard lock(request.site.writing);
   Database database(request.site.database, Database::Access::write);
   const indexer::Learnt learnt =
-      indexer::learn_library(database, request.call.text("library"), filter_of(request.call));
+      indexer::learn_library(database, request.call.text("library"), filter_of(request.call), {}, give_up_if_stopping);
   return json_reply({{"pieces", learnt.pieces},
                      {"rhythms", learnt.patterns[0]},
                      {"melodies", learnt.patterns[1]},

@@ -118,6 +118,11 @@ int run_serve(const Call& call) {
     std::fflush(stdout);
   };
   server::serve(site, options, listening, stop_wanted);
+  // Finding families has long steps in which it cannot give up. It only reads, so nothing is lost by leaving it.
+  if (!site.relatives.wait_until_idle(std::chrono::seconds(1))) {
+    folder.reset();
+    std::_Exit(0);
+  }
   return 0;
 }
 
