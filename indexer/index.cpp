@@ -45,26 +45,23 @@ struct Job {
 };
 
 /// What reading a file needs from the database. Any thread may ask, and none waits for a writer.
+/// It opens its connections at once, because the database's name may later come to mean another file.
 class Committed {
  public:
-  explicit Committed(const fs::path& path) : database_(path) {}
+  explicit Committed(const fs::path& path) : database_(path), repertoire_(repertoire_of(database_)) {}
 
   [[nodiscard]] std::optional<store::FileStamp> stamp_of(const std::string& source) {
     const std::lock_guard lock(mutex_);
     return database_.stamp_of(source);
   }
 
-  /// Loaded when the first performance needs it.
-  [[nodiscard]] const Repertoire& repertoire() {
-    const std::lock_guard lock(mutex_);
-    if (!repertoire_) repertoire_ = repertoire_of(database_);
-    return *repertoire_;
-  }
+  /// Its patterns are loaded when the first performance needs them.
+  [[nodiscard]] const Repertoire& repertoire() const { return repertoire_; }
 
  private:
   std::mutex mutex_;
   store::Database database_;
-  std::optional<Repertoire> repertoire_;
+  Repertoire repertoire_;
 };
 
 void pack(corpora::Reading reading, const fs::path& name, Committed& committed, Job& job) {
@@ -204,9 +201,8 @@ class OrderedWriter {
 
 void index_paths(store::Database& database, std::span<const fs::path> paths, const IndexOptions& options) {
   OrderedWriter writer(database);
-  const std::vector<FoundFile> files = walk(paths);
-
   Committed committed(database.path());
+  const std::vector<FoundFile> files = walk(paths);
   blast::parallel_in_order(
       files.size(),
       [&](std::size_t index) {

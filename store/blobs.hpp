@@ -21,11 +21,35 @@ namespace musicblast::store {
   return volume << blast::word_bits | word;
 }
 
+/// A row of `lines`. The melody is valid until the next row.
+struct StoredLine {
+  blast::Address address = 0;
+  blast::Origin origin;
+  blast::MelodyView melody;
+
+  [[nodiscard]] blast::Address end() const { return address + blast::addresses_for(melody.size()); }
+};
+
+/// From a row with all the columns of `lines`.
+[[nodiscard]] StoredLine line_in(const Rows& row);
+
+inline constexpr blast::AddressRange all_addresses = {INT64_MIN, INT64_MAX};
+
+// These, and all the reading below, throw StoreError if they meet a damaged row.
+void for_each_line(Connection& connection, blast::AddressRange range,
+                   const std::function<void(const StoredLine&)>& take);
+/// For the range of one piece, which its lines must fill.
+void for_each_line_of_piece(Connection& connection, blast::AddressRange range,
+                            const std::function<void(const StoredLine&)>& take);
+
 /// The calibration sample is one blob: for each melody a byte with its length, then its notes.
 [[nodiscard]] blast::MelodySet read_sample(Connection& connection);
 void write_sample(Connection& connection, const blast::MelodySet& melodies);
 
+/// They start at 0, and each ends where the next begins.
 [[nodiscard]] std::vector<blast::AddressRange> read_volumes(Connection& connection);
+/// The lines below this address have postings.
+[[nodiscard]] blast::Address read_posted_end(Connection& connection);
 [[nodiscard]] std::vector<blast::AddressRange> read_holes(Connection& connection);
 
 /// Makes the postings of the melodies in `range` from the table `lines`.

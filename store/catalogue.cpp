@@ -17,22 +17,22 @@ std::size_t order_index(std::string_view name) {
 
 Catalogue::Catalogue(Database& database) {
   std::vector<std::string> titles;
-  std::vector<std::int64_t> notes;
+  std::vector<std::size_t> notes;
   std::array<std::map<std::string, Facet::Value>, facet_names.size()> values;
-  Rows rows = database.connection().query(R"(
-      SELECT type, key, metre, pieces.composer, origin, book, pieces.title, notes, pieces.id
-      FROM files JOIN pieces ON file = files.id JOIN cards ON piece = pieces.id ORDER BY path, pieces.id)");
-  for (Row row = 0; rows.next(); ++row) {
+  ids_ = database.find();
+  for (Row row = 0; row < ids_.size(); ++row) {
+    const PieceSummary piece = database.summary(ids_[row]).value();
+    const Card& card = piece.card;
+    const std::array fields{&card.type, &card.key, &piece.metre, &piece.composer, &card.origin, &card.book};
     for (std::size_t facet = 0; facet < values.size(); ++facet) {
-      for (const std::string_view text : corpora::split(rows.bytes(static_cast<int>(facet)), "\n")) {
+      for (const std::string_view text : corpora::split(*fields[facet], "\n")) {
         Facet::Value& value = values[facet][comparable(text)];
         if (value.rows.empty()) value.shown = text;
         if (value.rows.empty() || value.rows.back() != row) value.rows.push_back(row);
       }
     }
-    titles.push_back(comparable(rows.bytes(6)));
-    notes.push_back(rows.integer(7));
-    ids_.push_back(rows.integer(8));
+    titles.push_back(comparable(piece.title));
+    notes.push_back(piece.notes);
   }
 
   for (Order& order : orders_) {

@@ -3,91 +3,116 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
-#include <utility>
 
 #include "blast/significance/sample.hpp"
 #include "store/blobs.hpp"
 #include "store/codec.hpp"
-#include "store/writer.hpp"
+#include "store/salvage.hpp"
+#include "store/salvage_libraries.hpp"
+#include "store/schema.hpp"
+#include "store/survive.hpp"
 
 namespace musicblast::store {
 namespace {
 
-bool lines_agree(Connection& sql, PieceId id, blast::AddressRange range, const Record& record) {
-  Rows rows = sql.query("SELECT address, piece, number, drums, melody FROM lines WHERE address >= ? AND address < ?",
-                        range.begin, range.end);
-  for (int number = 0; const Line& line : record.lines) {
-    const blast::Melody melody = melody_of(record.piece, line);
-    if (!rows.next() || rows.integer(0) != range.begin || rows.integer(1) != id || rows.integer(2) != number++ ||
-        (rows.integer(3) != 0) != line.drums || rows.bytes(4) != blob_of(melody).bytes) {
-      return false;
+/// False also if `test` meets damage.
+bool holds(const std::function<bool()>& test) {
+  bool result = false;
+  survives([&] { result = test(); });
+  return result;
+}
+
+std::vector<std::string> complaints_of(Connection& sql, const char* pragma) {
+  std::vector<std::string> complaints;
+  const auto read = [&] {
+    for (Rows rows = sql.query(pragma); rows.next();) {
+      if (rows.bytes(0) != "ok") complaints.push_back(rows.text(0));
     }
-    range.begin += blast::addresses_for(melody.size());
-  }
-  return !rows.next();
+  };
+  if (!survives(read)) complaints.emplace_back("some pages cannot be read");
+  return complaints;
+}
+
+/// SQLite's quick check is its full one without comparing the indexes to their tables.
+void check_structure(Connection& sql, Findings& findings) {
+  if (complaints_of(sql, "PRAGMA integrity_check(1)").empty()) return;
+  findings.structure = complaints_of(sql, "PRAGMA quick_check(5)");
+  if (findings.structure.empty()) findings.derived.emplace_back("one of SQLite's indexes disagrees with its table");
+}
+
+bool lines_agree(Connection& sql, const Heading& heading, const Record& record) {
+  std::size_t number = 0;
+  bool agree = true;
+  for_each_line_of_piece(sql, heading.addresses, [&](const StoredLine& stored) {
+    agree = agree && number < record.lines.size() && stored.origin.piece == heading.id &&
+            stored.origin.line == static_cast<std::uint16_t>(number) &&
+            stored.origin.drums == record.lines[number].drums &&
+            std::ranges::equal(stored.melody, melody_of(record.piece, record.lines[number]));
+    ++number;
+  });
+  return agree && number == record.lines.size();
 }
 
 /// A piece that came from format 1 has no key on its card until its file is read again.
-bool card_agrees(Database& database, PieceId id, const corpora::Piece& piece) {
-  const Card held = database.summary(id).value().card;
-  return held == card_of(piece) || (piece.fields.empty() && held == Card{piece.title});
+bool card_agrees(Connection& sql, PieceId id, const corpora::Piece& piece) {
+  const CardRow held = verified(sql, read_card(sql, id));
+  return held.composer == piece.composer && held.prose == prose_of(piece) &&
+         (held.card == card_of(piece) || (piece.fields.empty() && held.card == Card{piece.title}));
+}
+
+bool totals_agree(Database& database, const Totals& counted) {
+  Connection& sql = database.connection();
+  const Totals stated = database.totals();
+  return std::tie(stated.pieces, stated.notes, stated.lines, stated.line_notes) ==
+             std::tie(counted.pieces, counted.notes, counted.lines, counted.line_notes) &&
+         stated.end_address >= counted.end_address && sql.integer("SELECT count(*) FROM state") == 1 &&
+         sql.integer("SELECT count(*) FROM lines") == counted.lines &&
+         sql.integer("SELECT count(*) FROM cards") == counted.pieces;
+}
+
+bool sample_agrees(Connection& sql, const blast::MelodySet& made) {
+  const blast::MelodySet stored = read_sample(sql);
+  bool same = stored.size() == made.size();
+  for (std::size_t k = 0; same && k < made.size(); ++k) same = stored.entry(k).hash == made.entry(k).hash;
+  return same;
 }
 
 void check_pieces(Database& database, Findings& findings) {
   Connection& sql = database.connection();
   Totals counted;
   blast::Sample sample;
-  std::set<std::string> damaged;
   std::size_t disagreeing = 0;
   std::size_t miscatalogued = 0;
-  for (Rows rows =
-           sql.query("SELECT pieces.id, first_address, end_address, path FROM pieces JOIN files ON file = files.id");
-       rows.next();) {
-    Record record;
-    try {
-      record = database.record(rows.integer(0));
-    } catch (const Error&) {
-      damaged.insert(rows.text(3));
-      continue;
-    }
-    disagreeing += lines_agree(sql, rows.integer(0), {rows.integer(1), rows.integer(2)}, record) ? 0 : 1;
-    miscatalogued += card_agrees(database, rows.integer(0), record.piece) ? 0 : 1;
+  const auto check_piece = [&](const Heading& heading, const Record& record) {
+    disagreeing += holds([&] { return lines_agree(sql, heading, record); }) ? 0 : 1;
+    miscatalogued += holds([&] { return card_agrees(sql, heading.id, record.piece); }) ? 0 : 1;
     counted.pieces += 1;
     counted.notes += std::ssize(record.piece.notes);
     counted.lines += std::ssize(record.lines);
-    counted.end_address = std::max(counted.end_address, rows.integer(2));
+    counted.end_address = std::max(counted.end_address, heading.addresses.end);
     for (const Line& line : record.lines) {
       counted.line_notes += std::ssize(line.notes);
       if (!line.drums) sample.offer(melody_of(record.piece, line));
     }
-  }
-  findings.damaged_sources.assign(damaged.begin(), damaged.end());
+  };
+  for (SalvagedFile& file : salvage_files(database, findings.damage))
+    salvage_records(database, file, findings.damage, check_piece);
   if (disagreeing > 0)
     findings.derived.push_back(fmt::format("the lines of {} of the pieces are wrong or missing", disagreeing));
   if (miscatalogued > 0)
     findings.derived.push_back(fmt::format("the cards of {} of the pieces are wrong or missing", miscatalogued));
-  if (!damaged.empty()) return;
-
-  const Totals stated = database.totals();
-  if (std::tie(stated.pieces, stated.notes, stated.lines, stated.line_notes) !=
-          std::tie(counted.pieces, counted.notes, counted.lines, counted.line_notes) ||
-      stated.end_address < counted.end_address || sql.integer("SELECT count(*) FROM lines") != counted.lines) {
-    findings.derived.emplace_back("the totals are wrong");
-  }
-  const blast::MelodySet stored = read_sample(sql);
-  const blast::MelodySet made = sample.melodies();
-  bool same = stored.size() == made.size();
-  for (std::size_t k = 0; same && k < made.size(); ++k) same = stored.entry(k).hash == made.entry(k).hash;
-  if (!same) findings.derived.emplace_back("the calibration sample is wrong");
+  if (!findings.damage.lost_pieces.empty()) return;  // then neither of these can agree
+  if (!holds([&] { return totals_agree(database, counted); })) findings.derived.emplace_back("the totals are wrong");
+  if (!holds([&] { return sample_agrees(sql, sample.melodies()); }))
+    findings.derived.emplace_back("the calibration sample is wrong");
 }
 
 bool postings_agree(Connection& sql, blast::AddressRange volume, std::span<const blast::AddressRange> holes) {
-  Rows stored = sql.query("SELECT key, list FROM postings WHERE key >= ? AND key < ?", postings_key(volume.begin, 0),
-                          postings_key(volume.end, 0));
+  Rows stored = sql.query("SELECT key, list, seal FROM postings WHERE key >= ? AND key < ?",
+                          postings_key(volume.begin, 0), postings_key(volume.end, 0));
   std::vector<std::uint32_t> offsets;
   const auto next_living = [&] {
-    for (offsets.clear(); offsets.empty() && stored.next();) {
+    for (offsets.clear(); offsets.empty() && stored.next_verified();) {
       blast::unpack_postings(stored.bytes(1), offsets);
       std::erase_if(offsets, [&](std::uint32_t offset) { return blast::within_any(holes, volume.begin + offset); });
     }
@@ -106,61 +131,67 @@ bool postings_agree(Connection& sql, blast::AddressRange volume, std::span<const
 
 void check_postings(Connection& sql, Findings& findings) {
   const std::vector<blast::AddressRange> holes = read_holes(sql);
-  blast::Address end = 0;
   for (const blast::AddressRange volume : read_volumes(sql)) {
-    if (std::exchange(end, volume.end) != volume.begin || !postings_agree(sql, volume, holes)) {
+    if (!holds([&] { return postings_agree(sql, volume, holes); }))
       findings.derived.push_back(fmt::format("the postings from address {} on are wrong", volume.begin));
-    }
     Rows panel = sql.query("SELECT checksum, bytes FROM panels WHERE first_address = ?", volume.begin);
     if (panel.next() && panel.integer(0) != checksum(panel.bytes(1)))
       findings.derived.push_back(
           fmt::format("the scan's copy of the melodies from address {} on is damaged", volume.begin));
   }
+  const bool strays =
+      sql.integer("SELECT EXISTS (SELECT * FROM postings WHERE key < 0 OR key >= ?)",
+                  postings_key(read_posted_end(sql), 0)) != 0 ||
+      sql.integer("SELECT count(*) FROM panels WHERE first_address NOT IN (SELECT first_address FROM volumes)") != 0;
+  if (strays) findings.derived.emplace_back("some postings belong to no volume");
 }
 
-/// FTS5's own check is a write. This makes the words anew in a temporary table, and compares the two.
-void check_words(Connection& sql, Findings& findings) {
-  sql.script(R"(
-      CREATE VIRTUAL TABLE temp.fresh USING fts5 (title, composer, type, key, origin, book, number, link, prose,
-                                                  content = '', tokenize = 'unicode61 remove_diacritics 2');
-      INSERT INTO fresh (rowid, title, composer, type, key, origin, book, number, link, prose) SELECT * FROM cards;
+/// FTS5's own check is a write. This makes the words anew in a temporary table, and compares the two, both by reading
+/// them through and by looking each word up.
+bool words_agree(Connection& sql) {
+  sql.script(words_table("temp.fresh") + R"(;
+      INSERT INTO fresh (rowid, title, composer, type, key, origin, book, number, link, prose)
+      SELECT piece, words_of(title), words_of(composer), words_of(type), words_of(key), words_of(origin),
+             words_of(book), words_of(number), words_of(link), words_of(prose) FROM cards;
       CREATE VIRTUAL TABLE temp.wanted USING fts5vocab (temp, fresh, instance);
-      CREATE VIRTUAL TABLE temp.held USING fts5vocab (main, words, instance))");
-  if (sql.integer(R"(SELECT EXISTS (SELECT * FROM wanted EXCEPT SELECT * FROM held)
-                     OR (SELECT count(*) FROM wanted) != (SELECT count(*) FROM held))") != 0) {
-    findings.derived.emplace_back("the index of titles and other fields is wrong");
+      CREATE VIRTUAL TABLE temp.held USING fts5vocab (main, words, instance);
+      CREATE VIRTUAL TABLE temp.wanted_terms USING fts5vocab (temp, fresh, row);
+      CREATE VIRTUAL TABLE temp.held_terms USING fts5vocab (main, words, row))");
+  return sql.integer(R"(SELECT EXISTS (SELECT * FROM wanted EXCEPT SELECT * FROM held)
+                        OR (SELECT count(*) FROM wanted) != (SELECT count(*) FROM held)
+                        OR EXISTS (SELECT * FROM wanted_terms AS w
+                                   WHERE doc IS NOT (SELECT doc FROM held_terms WHERE term = w.term)))") == 0;
+}
+
+bool digests_agree(Connection& sql) {
+  for (Rows rows = sql.query("SELECT library, of_pieces, bytes, seal FROM digests"); rows.next();) {
+    if (!rows.intact()) return false;
   }
+  return true;
 }
 
 }  // namespace
+
+std::vector<std::string> Findings::problems() const {
+  std::vector<std::string> all;
+  for (const std::vector<std::string>& some : {structure, describe_costs(damage), damage.harmless, derived})
+    all.insert(all.end(), some.begin(), some.end());
+  return all;
+}
 
 Findings check(Database& database) {
   Connection& sql = database.connection();
   const Transaction snapshot(sql, Transaction::reading);  // its end also drops the temporary tables
   Findings findings;
-  const auto attempt = [](std::vector<std::string>& problems, std::string_view what, const auto& work) {
-    try {
-      work();
-    } catch (const StoreError&) {
-      problems.push_back(fmt::format("{} cannot be read", what));
-    }
-  };
-  attempt(findings.structure, "some pages", [&] {
-    for (Rows rows = sql.query("PRAGMA integrity_check(5)"); rows.next();) {
-      if (rows.bytes(0) != "ok") findings.structure.push_back(rows.text(0));
-    }
-  });
-  attempt(findings.derived, "the pieces or their lines", [&] { check_pieces(database, findings); });
-  attempt(findings.derived, "the postings", [&] { check_postings(sql, findings); });
-  attempt(findings.derived, "the index of titles and other fields", [&] { check_words(sql, findings); });
+  check_structure(sql, findings);
+  check_pieces(database, findings);
+  std::ignore = salvage_libraries(sql, findings.damage);
+  if (!survives([&] { check_postings(sql, findings); })) findings.derived.emplace_back("the postings cannot be read");
+  if (format_of(sql) >= first_format_with_folded_words && !holds([&] { return words_agree(sql); }))
+    findings.derived.emplace_back("the index of titles and other fields is wrong");
+  if (!holds([&] { return digests_agree(sql); }))
+    findings.derived.emplace_back("the transcriber's copy of a pattern library is damaged");
   return findings;
-}
-
-void repair(Database& database, const Findings& findings) {
-  database.connection().run("INSERT INTO state SELECT 0, 0, 0, 0, 0, 0 WHERE NOT EXISTS (SELECT * FROM state)");
-  Writer writer(database);
-  writer.rebuild(findings.damaged_sources);
-  writer.finish();
 }
 
 }  // namespace musicblast::store

@@ -5,8 +5,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
+
 #include "store/codec.hpp"
+#include "store/rows.hpp"
 #include "store/schema.hpp"
+#include "store/uploads.hpp"
+#include "store/words.hpp"
 
 namespace musicblast::store {
 namespace {
@@ -73,6 +78,8 @@ std::pair<std::string, std::string> names_below(const fs::path& folder) {
 std::string source_name(const fs::path& path) { return fs::absolute(path).lexically_normal().string(); }
 
 Database::Database(const fs::path& path, Access access) : connection_(open(path, access)) {
+  connection_->define("words_of", words_of);
+  connection_->define("comparable", comparable);
   const int format = format_of(*connection_);
   if (format == 0 && access != Access::create)
     connection_->fail("the file is empty, and not a database yet; 'musicblast index' makes one");
@@ -85,8 +92,8 @@ Database::Database(const fs::path& path, Access access) : connection_(open(path,
 }
 
 Totals Database::totals() {
-  Rows row = connection_->query("SELECT generation, end_address, pieces, notes, lines, line_notes FROM state");
-  if (!row.next()) connection_->fail("the database is damaged; 'musicblast check --repair' may mend it");
+  Rows row = connection_->query("SELECT generation, end_address, pieces, notes, lines, line_notes, seal FROM state");
+  if (!row.next_verified()) connection_->fail_damaged();
   return {row.integer(0), row.integer(1), row.integer(2), row.integer(3), row.integer(4), row.integer(5)};
 }
 
@@ -119,34 +126,41 @@ std::vector<std::pair<std::string, std::int64_t>> Database::metres(int most) {
 }
 
 std::optional<PieceSummary> Database::summary(PieceId id) {
-  Rows row = connection_->query(
-      "SELECT path, number, title, composer, metre, notes FROM pieces JOIN files ON file = files.id WHERE pieces.id = "
-      "?",
-      id);
-  if (!row.next()) return std::nullopt;
-  PieceSummary piece{id,          row.text(0), static_cast<int>(row.integer(1)),        row.text(2),
-                     row.text(3), row.text(4), static_cast<std::size_t>(row.integer(5))};
-  Rows card = connection_->query("SELECT title, type, key, origin, book, number, link FROM cards WHERE piece = ?", id);
-  if (card.next())
-    piece.card = {card.text(0), card.text(1), card.text(2), card.text(3), card.text(4), card.text(5), card.text(6)};
-  return piece;
+  Connection& sql = *connection_;
+  std::optional<Transaction> snapshot;
+  if (!sql.in_transaction()) snapshot.emplace(sql, Transaction::reading);
+  std::optional<Heading> heading = read_heading(sql, id);
+  std::optional<CardRow> card = read_card(sql, id);
+  if (!heading && !card) return std::nullopt;
+  Heading piece = verified(sql, std::move(heading));
+  return PieceSummary{.id = id,
+                      .source = present_name(path(), verified(sql, read_file_row(sql, piece.file)).path),
+                      .number = static_cast<int>(piece.number),
+                      .title = std::move(piece.title),
+                      .composer = std::move(piece.composer),
+                      .metre = std::move(piece.metre),
+                      .notes = static_cast<std::size_t>(piece.notes),
+                      .card = verified(sql, std::move(card)).card};
 }
 
 std::optional<PieceId> Database::piece_of(const std::string& source, int number) {
-  Rows row = connection_->query(
-      "SELECT pieces.id FROM pieces JOIN files ON file = files.id WHERE path = ? AND number = ?", Blob{source}, number);
-  return row.next() ? std::optional(row.integer(0)) : std::nullopt;
+  Connection& sql = *connection_;
+  for (Rows rows = sql.query("SELECT id FROM pieces WHERE file = ?", file_id_of(sql, source)); rows.next();) {
+    if (verified(sql, read_heading(sql, rows.integer(0))).number == number) return rows.integer(0);
+  }
+  return std::nullopt;
 }
 
 Record Database::record(PieceId id) {
-  Rows row = connection_->query("SELECT title, composer, checksum, content FROM pieces WHERE id = ?", id);
-  if (!row.next()) connection_->fail(fmt::format("there is no piece {}", id));
-  if (checksum(row.bytes(3)) != row.integer(2)) {
-    connection_->fail(fmt::format("the piece '{}' is damaged; 'musicblast check' says more", row.bytes(0)));
-  }
-  Record record = decode(row.bytes(3));
-  record.piece.title = row.bytes(0);
-  record.piece.composer = row.bytes(1);
+  Connection& sql = *connection_;
+  Rows row = sql.query("SELECT content FROM pieces WHERE id = ?", id);
+  if (!row.next()) sql.fail(fmt::format("there is no piece {}", id));
+  Heading heading = verified(sql, read_heading(sql, id));
+  if (checksum(row.bytes(0)) != heading.checksum)
+    sql.fail(fmt::format("the piece '{}' is damaged; 'musicblast check' says more", heading.title));
+  Record record = decode(row.bytes(0));
+  record.piece.title = std::move(heading.title);
+  record.piece.composer = std::move(heading.composer);
   return record;
 }
 
@@ -157,17 +171,21 @@ void Database::for_each(const std::function<void(const PieceSummary&, Record&&)>
 }
 
 std::optional<FileStamp> Database::stamp_of(const std::string& source) {
-  Rows row = connection_->query("SELECT hash, reading, hearing FROM files WHERE path = ?", Blob{source});
-  if (!row.next()) return std::nullopt;
-  return FileStamp{row.integer(0), {static_cast<int>(row.integer(1)), static_cast<int>(row.integer(2))}};
+  const std::optional<FileRow> file = read_file_row(*connection_, file_id_of(*connection_, source));
+  return file ? std::optional(verified(*connection_, file).stamp) : std::nullopt;
 }
 
 std::vector<std::string> Database::sources_under(const fs::path& path) {
-  const auto [least, bound] = names_below(path);
-  Rows rows = connection_->query("SELECT path FROM files WHERE path = ? OR (path >= ? AND path < ?) ORDER BY path",
-                                 Blob{source_name(path)}, Blob{least}, Blob{bound});
+  const std::string name = source_name(path);
+  const std::pair<std::string, std::string> below = names_below(path);
   std::vector<std::string> found;
-  while (rows.next()) found.push_back(rows.text(0));
+  Rows rows = connection_->query("SELECT path FROM files WHERE path = ? OR (path >= ? AND path < ?)", Blob{name},
+                                 Blob{below.first}, Blob{below.second});
+  while (rows.next()) found.push_back(present_name(this->path(), rows.text(0)));
+  for (IndexedFile& upload : uploads_in(*connection_)) found.push_back(std::move(upload.source));
+  std::erase_if(found, [&](const std::string& source) { return source != name && !source.starts_with(below.first); });
+  std::ranges::sort(found);
+  found.erase(std::unique(found.begin(), found.end()), found.end());
   return found;
 }
 

@@ -17,7 +17,7 @@ using PieceId = std::int64_t;
 
 struct PieceSummary {
   PieceId id = 0;
-  std::string source;  ///< the file's absolute path when it was indexed
+  std::string source;  ///< the file's absolute path when it was indexed; of an upload, where it is now
   int number = 1;      ///< within that file
   std::string title;
   std::string composer;
@@ -28,7 +28,7 @@ struct PieceSummary {
 
 /// Which pieces are wanted. An empty field lets all through. One that starts with "=" wants a whole value.
 struct Filter {
-  std::string title;     ///< words, or starts of words, in any order; case, accents and "The" do not matter
+  std::string title;     ///< words, or starts of words, in any order; see store/words.hpp
   std::string composer;  ///< the same
   std::string words;     ///< the same, in either
   std::string metre;     ///< such as "6/8"
@@ -103,6 +103,7 @@ class Database {
   [[nodiscard]] std::vector<PieceId> find(const Filter& filter = {});
   /// The same pieces in any order, which is quicker where only `words` and `text` are asked for.
   [[nodiscard]] std::vector<PieceId> matching(const Filter& filter);
+  /// Nothing if there is no such piece. Throws StoreError if it is damaged.
   [[nodiscard]] std::optional<PieceSummary> summary(PieceId id);
   [[nodiscard]] std::optional<PieceId> piece_of(const std::string& source, int number);
   /// Throws StoreError if the piece is missing or damaged.

@@ -36,7 +36,7 @@ struct PatternFilter {
   std::optional<corpora::Pattern::Kind> kind;
   std::optional<corpora::Pattern::Status> status;
   std::string metre;   ///< of its first bar
-  std::string source;  ///< part of the title or the file's name of a piece that it is from, in any letter case
+  std::string source;  ///< part of the title or the file's name of a piece that it is from, compared when folded
 };
 
 /// In the order of sort_patterns(). No music is read.

@@ -1,17 +1,12 @@
 #include "store/snapshot.hpp"
 
 #include "store/blobs.hpp"
+#include "store/rows.hpp"
 
 namespace musicblast::store {
 namespace {
 
 constexpr std::int64_t snapshots_unmapped = 16;
-
-/// From a row that starts with piece, number, drums and melody.
-void add_line(const Rows& row, blast::MelodySet& melody_set) {
-  melody_set.add(melody_in(row.bytes(3)),
-                 {row.integer(0), static_cast<std::uint16_t>(row.integer(1)), row.integer(2) != 0});
-}
 
 }  // namespace
 
@@ -43,17 +38,15 @@ Snapshot::Snapshot(Source& source, Filter filter)
   totals_ = database_->totals();
   edition_ = database_->edition();
   pieces_ = totals_.pieces;
-  posted_end_ = sql.integer("SELECT max(end_address) FROM volumes");
+  posted_end_ = read_posted_end(sql);
   if (filter_.empty()) return;
   const std::vector<PieceId> ids = database_->find(filter_);
   pieces_ = ids.size();
   prepared_ = shared(source_.filtered_, [&] {
     blast::MelodySet melody_set;
     for (const PieceId id : ids) {
-      Rows rows = sql.query(R"(SELECT piece, lines.number, drums, melody FROM pieces
-                               JOIN lines ON address >= first_address AND address < end_address WHERE id = ?)",
-                            id);
-      while (rows.next()) add_line(rows, melody_set);
+      for_each_line_of_piece(sql, verified(sql, read_heading(sql, id)).addresses,
+                             [&](const StoredLine& line) { melody_set.add(line.melody, line.origin); });
     }
     return melody_set;
   });
@@ -87,8 +80,9 @@ const blast::PreparedSet& Snapshot::whole() {
     prepared_ = shared(source_.whole_, [&] {
       blast::MelodySet melody_set;
       melody_set.reserve(totals_.lines, totals_.line_notes);
-      for (Rows rows = database_->connection().query("SELECT piece, number, drums, melody FROM lines"); rows.next();)
-        add_line(rows, melody_set);
+      Connection& sql = database_->connection();
+      for_each_line(sql, all_addresses, [&](const StoredLine& line) { melody_set.add(line.melody, line.origin); });
+      if (std::ssize(melody_set) != totals_.lines) sql.fail_damaged();
       return melody_set;
     });
   }
@@ -129,9 +123,9 @@ void Snapshot::postings(blast::AddressRange volume, blast::Word first, blast::Wo
                         const std::function<void(std::string_view)>& take) {
   Connection& sql = database_->connection();
   if (volume.begin < posted_end_) {
-    Rows rows = sql.query("SELECT list FROM postings WHERE key BETWEEN ? AND ?", postings_key(volume.begin, first),
-                          postings_key(volume.begin, last));
-    while (rows.next()) take(rows.bytes(0));
+    Rows rows = sql.query("SELECT key, list, seal FROM postings WHERE key BETWEEN ? AND ?",
+                          postings_key(volume.begin, first), postings_key(volume.begin, last));
+    while (rows.next_verified()) take(rows.bytes(1));
     return;
   }
   if (!unposted_) {  // a writer is at work, or was interrupted
@@ -148,12 +142,19 @@ void Snapshot::postings(blast::AddressRange volume, blast::Word first, blast::Wo
 std::vector<blast::AddressRange> Snapshot::holes() { return read_holes(database_->connection()); }
 
 std::optional<blast::Address> Snapshot::fetch(blast::Address address, blast::MelodySet& melody_set) {
-  Rows row = database_->connection().query(
-      "SELECT piece, number, drums, melody, address FROM lines WHERE address <= ? ORDER BY address DESC LIMIT 1",
+  Connection& sql = database_->connection();
+  Rows row = sql.query(
+      "SELECT address, piece, number, drums, melody, seal FROM lines WHERE address <= ? ORDER BY address DESC LIMIT 1",
       address - blast::address_margin);
-  if (!row.next()) return std::nullopt;
-  add_line(row, melody_set);
-  return row.integer(4) + blast::address_margin;
+  if (row.next_verified()) {
+    const StoredLine line = line_in(row);
+    if (address < line.end()) {
+      melody_set.add(line.melody, line.origin);
+      return line.address + blast::address_margin;
+    }
+  }
+  if (!blast::within_any(holes(), address)) sql.fail_damaged();
+  return std::nullopt;
 }
 
 }  // namespace musicblast::store

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <sqlite3.h>
+#include <xxhash.h>
 
 #include <cctype>
 #include <cerrno>
@@ -12,6 +13,7 @@ namespace musicblast::store {
 namespace {
 
 constexpr int busy_timeout_ms = 5000;
+constexpr int pure_function = SQLITE_UTF8 | SQLITE_DETERMINISTIC;
 
 /// So that no character of a file's name means anything to SQLite.
 std::string uri_of(const std::filesystem::path& path) {
@@ -46,6 +48,43 @@ std::string cause_of(sqlite3* handle) {
   }
 }
 
+/// Hashes values one after another, each with its type. The result takes four bytes in a row.
+class Seal {
+ public:
+  void add(sqlite3_value* value) {
+    const int type = sqlite3_value_type(value);
+    if (type == SQLITE_INTEGER) {
+      const std::int64_t number = sqlite3_value_int64(value);
+      hash_ = XXH3_64bits_withSeed(&number, sizeof number, hash_ + type);
+    } else {
+      const void* bytes = sqlite3_value_blob(value);
+      hash_ = XXH3_64bits_withSeed(bytes, sqlite3_value_bytes(value), hash_ + type);
+    }
+  }
+
+  [[nodiscard]] std::int32_t value() const { return static_cast<std::int32_t>(hash_); }
+
+ private:
+  std::uint64_t hash_ = 0;
+};
+
+void call_seal_of(sqlite3_context* context, int count, sqlite3_value** values) {
+  Seal seal;
+  for (int k = 0; k < count; ++k) seal.add(values[k]);
+  sqlite3_result_int(context, seal.value());
+}
+
+void call_text_function(sqlite3_context* context, int /*count*/, sqlite3_value** values) {
+  const auto function = reinterpret_cast<Connection::TextFunction>(sqlite3_user_data(context));
+  const auto* text = static_cast<const char*>(sqlite3_value_blob(values[0]));
+  try {
+    const std::string result = function(text == nullptr ? "" : std::string_view(text, sqlite3_value_bytes(values[0])));
+    sqlite3_result_text64(context, result.data(), result.size(), SQLITE_TRANSIENT, SQLITE_UTF8);
+  } catch (const std::bad_alloc&) {
+    sqlite3_result_error_nomem(context);
+  }
+}
+
 }  // namespace
 
 Rows::Rows(Rows&& other) noexcept
@@ -66,6 +105,21 @@ double Rows::real(int column) const { return sqlite3_column_double(statement_, c
 std::string_view Rows::bytes(int column) const {
   const auto* data = static_cast<const char*>(sqlite3_column_blob(statement_, column));
   return data == nullptr ? "" : std::string_view(data, sqlite3_column_bytes(statement_, column));
+}
+
+bool Rows::intact(int unsealed) const {
+  const int seal_column = sqlite3_column_count(statement_) - 1 - unsealed;
+  const int type = sqlite3_column_type(statement_, seal_column);
+  if (type != SQLITE_INTEGER) return type == SQLITE_NULL;
+  Seal seal;
+  for (int column = 0; column < seal_column; ++column) seal.add(sqlite3_column_value(statement_, column));
+  return seal.value() == integer(seal_column);
+}
+
+bool Rows::next_verified() {
+  if (!next()) return false;
+  if (!intact()) connection_.fail_damaged();
+  return true;
 }
 
 void Rows::bind_integer(int index, std::int64_t value) {
@@ -100,11 +154,17 @@ Connection::Connection(std::filesystem::path path, int flags, std::string_view u
   }
   sqlite3_busy_timeout(handle_, busy_timeout_ms);
   sqlite3_db_config(handle_, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
+  sqlite3_create_function(handle_, "seal_of", -1, pure_function, nullptr, call_seal_of, nullptr, nullptr);
   if ((flags & SQLITE_OPEN_READONLY) != 0) sqlite3_db_config(handle_, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
 }
 
 Connection::~Connection() {
   for (const auto& [sql, statement] : statements_) sqlite3_finalize(statement);
+  if (sqlite3_total_changes(handle_) > 0) {
+    // Closing does this only for the last connection, and only if the file still has its name.
+    sqlite3_wal_checkpoint_v2(handle_, "main", SQLITE_CHECKPOINT_PASSIVE, nullptr, nullptr);
+    if (has_moved()) empty_stranded_log();
+  }
   sqlite3_close(handle_);
 }
 
@@ -118,9 +178,46 @@ void Connection::script(const std::string& sql) {
   if (sqlite3_exec(handle_, sql.c_str(), nullptr, nullptr, nullptr) != SQLITE_OK) fail();
 }
 
-std::int64_t Connection::last_id() const { return sqlite3_last_insert_rowid(handle_); }
+void Connection::define(const char* name, TextFunction function) {
+  if (sqlite3_create_function(handle_, name, 1, pure_function, reinterpret_cast<void*>(function), call_text_function,
+                              nullptr, nullptr) != SQLITE_OK) {
+    fail();
+  }
+}
 
-std::int64_t Connection::changes() const { return sqlite3_changes(handle_); }
+bool Connection::is_wasteful() {
+  return tolerated_waste * integer("PRAGMA freelist_count") > integer("PRAGMA page_count");
+}
+
+void Connection::shrink() {
+  // Either step is all or nothing, and the database is as good without it.
+  sqlite3_exec(handle_, "VACUUM; PRAGMA wal_checkpoint(PASSIVE)", nullptr, nullptr, nullptr);
+  expect_unmoved();
+}
+
+bool Connection::has_moved() const {
+  int moved = 0;
+  sqlite3_file_control(handle_, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+  return moved != 0;
+}
+
+bool Connection::empty_stranded_log() {
+  if (sqlite3_wal_checkpoint_v2(handle_, "main", SQLITE_CHECKPOINT_TRUNCATE, nullptr, nullptr) != SQLITE_OK)
+    return false;
+  const std::string old_name = sqlite3_db_filename(handle_, "main");
+  std::error_code ignored;
+  if (std::filesystem::exists(old_name, ignored)) return true;  // whatever has that name now may be using them
+  for (const char* suffix : {"-wal", "-shm"}) std::filesystem::remove(old_name + suffix, ignored);
+  return true;
+}
+
+void Connection::expect_unmoved() {
+  if (!has_moved()) return;
+  fail(fmt::format("the database was renamed, moved or deleted while it was being written; {}",
+                   empty_stranded_log()
+                       ? "it holds all that was saved until now, and the same command with its new name does the rest"
+                       : "move it back before you use it, because part of it is in the log beside its old name"));
+}
 
 bool Connection::in_transaction() const { return sqlite3_get_autocommit(handle_) == 0; }
 
@@ -128,28 +225,41 @@ void Connection::fail() const {
   const int code = sqlite3_errcode(handle_) & 0xFF;
   const std::string message = fmt::format("{}: {}", path_.string(), cause_of(handle_));
   if (code == SQLITE_BUSY) throw BusyError(message);
-  if (code == SQLITE_FULL || code == SQLITE_IOERR || code == SQLITE_CANTOPEN) throw DiskError(message);
+  if (code == SQLITE_FULL || code == SQLITE_IOERR || code == SQLITE_CANTOPEN) {
+    disk_has_failed_ = true;
+    throw DiskError(message);
+  }
   throw StoreError(message);
 }
 
 void Connection::fail(std::string_view cause) const { throw StoreError(fmt::format("{}: {}", path_.string(), cause)); }
 
-Transaction::Transaction(Connection& connection, Mode mode) : connection_(connection) {
-  connection_.run(mode == writing ? "BEGIN IMMEDIATE" : "BEGIN");
+void Connection::fail_damaged() const { fail("the database is damaged; 'musicblast check --repair' mends it"); }
+
+Transaction::Transaction(Connection& connection, Mode mode)
+    : connection_(connection), nested_(connection.in_transaction()) {
+  if (nested_) {
+    connection_.run("SAVEPOINT nested");
+  } else {
+    connection_.run(mode == writing ? "BEGIN IMMEDIATE" : "BEGIN");
+  }
 }
 
 Transaction::~Transaction() {
+  // After some errors, such as a full disk, SQLite has rolled back already.
+  if (!open_ || !connection_.in_transaction()) return;
   try {
-    // After some errors, such as a full disk, SQLite has rolled back already.
-    if (open_ && connection_.in_transaction()) connection_.run("ROLLBACK");
+    connection_.run(nested_ ? "ROLLBACK TO nested" : "ROLLBACK");
+    if (nested_) connection_.run("RELEASE nested");
   } catch (const StoreError&) {
     return;  // closing the connection rolls back too
   }
 }
 
 void Transaction::commit() {
-  connection_.run("COMMIT");
+  connection_.run(nested_ ? "RELEASE nested" : "COMMIT");
   open_ = false;
+  if (!nested_) connection_.expect_unmoved();
 }
 
 }  // namespace musicblast::store

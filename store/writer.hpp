@@ -14,10 +14,17 @@ namespace musicblast::store {
 
 /// A file's worth of pieces.
 struct PackedFile {
+  /// What a piece was known by in the database that it comes from.
+  struct Label {
+    PieceId id = 0;  ///< it gets another if this database has given that one out
+    std::int64_t number = 0;
+  };
+
   std::string source;
   std::int64_t hash = 0;
   std::vector<PackedRecord> records;
   Versions versions;
+  std::vector<Label> labels;  ///< one for each record, or none to have them numbered from 1
 };
 
 /// Changes since the last commit are dropped when this goes.
@@ -37,28 +44,31 @@ class Writer {
 
   /// Commits if much has been added, or a second has passed, since the last commit.
   void commit_if_due();
-  /// Gives the remaining lines their postings, and commits. Nothing may follow.
+  /// Gives the remaining lines their postings, and commits. If much has been removed, the file shrinks. Nothing may
+  /// follow.
   void finish();
 
-  /// Makes everything derived anew, from all pieces but those of the `dropped` sources. The others must be sound.
-  void rebuild(const std::vector<std::string>& dropped);
+  /// Makes all that is derived from the pieces anew, whatever state it is in. The pieces must be sound.
+  static void rebuild(Database& database);
 
  private:
   void begin();
   void commit();
   blast::AddressRange add_lines(PieceId piece, const PackedRecord& record);
-  void add_card(PieceId piece, const PackedRecord& record);
   void forget_piece(PieceId piece);
-  void forget_lines(blast::AddressRange range);
   void write_volume(blast::AddressRange range);
-  void tidy_volumes();
+  void tidy_volumes(bool thoroughly);
+  [[nodiscard]] blast::Address addresses_in_holes(blast::AddressRange range);
+  [[nodiscard]] bool is_wasteful();
 
   Database& database_;
   Connection& sql_;
   std::optional<Transaction> transaction_;
   Totals totals_;
   blast::Address posted_end_ = 0;  ///< lines below this address have postings
+  PieceId last_piece_ = 0;         ///< no id is ever given out twice
   blast::Sample sample_;
+  bool removed_any_ = false;
   bool changed_ = false;
   bool sample_changed_ = false;
   bool sample_lost_member_ = false;

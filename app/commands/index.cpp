@@ -56,7 +56,7 @@ void print(const Tally& tally, const store::Totals& totals, OutputFormat format)
     if (count > 0) fmt::print(" {}: {}.", what, counted(count, "file"));
   };
   mention(tally.of(FileOutcome::replaced), "Changed since last time");
-  mention(tally.of(FileOutcome::refreshed), "Read again by this newer version");
+  mention(tally.of(FileOutcome::refreshed), "Read again, being out of date");
   mention(tally.duplicates, "Copies of others");
   mention(tally.of(FileOutcome::unchanged), "Unchanged");
   if (const std::size_t ignored = tally.of(FileOutcome::ignored); ignored > 0)

@@ -37,4 +37,21 @@ Json info_json(store::Database& database) {
           {"outdated_pieces", outdated.pieces}};
 }
 
+Json dropped_json(const store::Damage& damage) {
+  const auto if_known = []<class Value>(const Value& value) { return value == Value() ? Json() : Json(value); };
+  Json pieces = Json::array();
+  for (const auto& [source, number, title] : damage.lost_pieces)
+    pieces.push_back({{"source", if_known(source)}, {"number", if_known(number)}, {"title", if_known(title)}});
+  Json patterns = Json::array();
+  for (const auto& [library, id] : damage.lost_patterns)
+    patterns.push_back({{"library", library}, {"id", if_known(id)}});
+  return {{"dropped_pieces", pieces}, {"dropped_patterns", patterns}};
+}
+
+Json files_json(const store::Removal& removal) {
+  Json files = Json::array();
+  for (const auto& [source, pieces] : removal.files) files.push_back({{"source", source}, {"pieces", pieces}});
+  return files;
+}
+
 }  // namespace musicblast::app

@@ -11,15 +11,13 @@
 #include "indexer/index.hpp"
 #include "query/search/looks.hpp"
 #include "store/catalogue.hpp"
-#include "store/codec.hpp"
+#include "store/uploads.hpp"
 #include "store/writer.hpp"
 
 namespace musicblast::app::server {
 namespace {
 
 namespace fs = std::filesystem;
-
-fs::path uploads_of(const Site& site) { return site.database.string() + ".uploads"; }
 
 Reply info(Request& request) {
   store::Database database(request.site.database);
@@ -124,9 +122,8 @@ indexer::FileReport index_upload(const Request& request, const fs::path& file) {
 /// The file is kept beside the database, so that it can be played, and indexed again by a later version.
 Reply add(Request& request) {
   const Upload& upload = request.upload();
-  const auto hash = static_cast<std::uint64_t>(store::checksum(corpora::read_file(upload.path)));
-  const fs::path folder = uploads_of(request.site) / fmt::format("{:016x}", hash);
-  const fs::path kept = folder / upload.name;
+  const fs::path kept = store::upload_path(request.site.database, upload.name, corpora::read_file(upload.path));
+  const fs::path folder = kept.parent_path();
   const std::lock_guard lock(request.site.writing);
   const bool known = fs::exists(kept);
   indexer::FileReport report;
@@ -142,7 +139,7 @@ Reply add(Request& request) {
     fs::remove(folder.parent_path(), not_empty);
     throw;
   }
-  return json_reply({{"source", store::source_name(kept)},
+  return json_reply({{"source", kept.string()},
                      {"pieces", report.pieces},
                      {"notes", report.notes},
                      {"unchanged", report.outcome == indexer::FileOutcome::unchanged},
@@ -157,11 +154,10 @@ Reply remove_piece(Request& request) {
   const store::PieceSummary piece = summary_of(database, request.id);
   writer.remove_piece(piece.id);
   writer.finish();
-  const fs::path folder = fs::path(piece.source).parent_path();
-  if (folder.parent_path() == store::source_name(uploads_of(request.site)) && !database.stamp_of(piece.source)) {
+  if (store::is_own_upload(database.path(), piece.source) && !database.stamp_of(piece.source)) {
     std::error_code not_empty;
     fs::remove(piece.source, not_empty);
-    fs::remove(folder, not_empty);
+    fs::remove(fs::path(piece.source).parent_path(), not_empty);
   }
   return json_reply({{"removed", 1}, {"pieces", database.totals().pieces}});
 }

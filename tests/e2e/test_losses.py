@@ -253,7 +253,7 @@ class OlderVersions(Store):
 
         self.assertEqual(self.json("index", "--db", "a.db", file)[0]["refreshed"], 1)
         info = self.json("info", "a.db")[0]
-        self.assertEqual([info[key] for key in ("format", "notes", "outdated_files")], [2, len(TUNE), 0])
+        self.assertEqual([info[key] for key in ("format", "notes", "outdated_files")], [3, len(TUNE), 0])
         self.assertEqual(self.json("index", "--db", "a.db", file)[0]["unchanged"], 1)
         self.call("check", "a.db")
 
@@ -261,13 +261,20 @@ class OlderVersions(Store):
         self.assertEqual(self.json("merge", "--db", "b.db", "a.db")[0]["copied"], 1)
 
     def test_an_upgrade_keeps_every_piece_and_pattern(self):
-        shutil.copy(RELEASED / "format-1.db", self.folder / "a.db")
-        questions = (["info", "--list"], ["search", *ODE], ["patterns", "export"])
-        before = [self.call(*words, "--db", "a.db").stdout for words in questions]
-        self.call("remove", "--db", "a.db", "nothing")
-        self.assertEqual(self.sql("PRAGMA user_version"), [(2,)])
-        self.assertEqual([self.call(*words, "--db", "a.db").stdout for words in questions], before)
-        self.call("check", "a.db")
+        questions = (["info", "--list"], ["search", *ODE], ["search", "--seeded", *ODE], ["patterns", "export"])
+        for saved in sorted(RELEASED.glob("format-*.db")):
+            shutil.copy(saved, self.folder / "a.db")
+            before = [self.call(*words, "--db", "a.db").stdout for words in questions]
+            self.call("remove", "--db", "a.db", "nothing")
+            self.assertEqual(self.sql("PRAGMA user_version"), [(3,)])
+            self.assertEqual([self.call(*words, "--db", "a.db").stdout for words in questions], before)
+            self.call("check", "a.db")
+
+    def test_an_upgrade_gives_out_no_id_twice(self):
+        shutil.copy(RELEASED / "format-2.db", self.folder / "a.db")
+        self.sql("UPDATE sqlite_sequence SET seq = 100")  # as if 96 more pieces had come and gone
+        self.call("index", "--db", "a.db", self.write("scale.abc", SCALE))
+        self.assertEqual(self.json("info", "a.db", "--title", "=scale")[0]["id"], 101)
 
     def test_newer_hearing_reads_only_recordings_again(self):
         files = [self.write("take.wav", wav(tones())), self.write("scale.abc", SCALE)]

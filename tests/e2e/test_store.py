@@ -117,7 +117,8 @@ class Repairs(Store):
         self.assertIn("1.abc", self.call("check", "a.db", status=1).stdout)
         self.assertIn("1.abc", self.call("merge", "--db", "b.db", "a.db", status=1).stderr)
         self.call("check", "a.db", "--repair")
-        self.assertEqual(self.json("index", "--db", "a.db", "more")[0]["added"], 1)
+        again = self.json("index", "--db", "a.db", "more")[0]
+        self.assertEqual((again["refreshed"], again["pieces"]), (1, 12))
 
     def test_merge_brings_pieces_and_libraries(self):
         self.write_tunes("more", 2, 1)

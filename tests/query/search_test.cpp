@@ -149,7 +149,7 @@ TEST_CASE("search ignores threads, order of indexing, steps, removals and shards
   add(scratch / "once.db", numbers);
   std::shuffle(numbers.begin(), numbers.end(), std::minstd_rand(3));
   const std::span<const int> shuffled = numbers;
-  for (const auto& [first, count] : {std::pair(0, 300), {300, 1}, {20, 30}, {301, 99}})
+  for (const auto& [first, count] : {std::pair(0, 300), {300, 1}, {20, 10}, {301, 99}})
     add(scratch / "steps.db", shuffled.subspan(first, count));
   add(scratch / "left.db", shuffled.first(150));
   add(scratch / "right.db", shuffled.subspan(150));
