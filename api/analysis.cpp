@@ -5,7 +5,7 @@
 #include <bit>
 
 #include "api/inputs.hpp"
-#include "blast/align/align.hpp"
+#include "blast/align/scorer.hpp"
 #include "corpora/limits.hpp"
 #include "corpora/spelling.hpp"
 #include "indexer/patterns/stored.hpp"
@@ -85,7 +85,8 @@ std::vector<SoundingNote> notes_of_file(const std::filesystem::path& file) { ret
 
 PieceRepeats repeats_of(const Music& music, bool motifs) {
   return api::guarded([&] {
-    const corpora::Piece piece = api::piece_of(music);
+    corpora::Piece piece = api::piece_of(music);
+    indexer::give_bars(piece);
     const query::Repeats repeats =
         query::find_repeats(piece, {motifs ? query::RepeatKind::motifs : query::RepeatKind::themes});
     const std::vector<query::Passage> sections = motifs ? std::vector<query::Passage>() : sections_of(piece, repeats);
@@ -180,8 +181,8 @@ PairwiseScores pairwise_scores(const std::vector<Music>& inputs, const Progress&
     for (const blast::MelodyView query : views) {
       std::vector<double>& row = result.scores.emplace_back(views.size());
       if (query.size() >= blast::Query::least_events)
-        std::ranges::transform(align(profile_of(query), views), row.begin(),
-                               [](const blast::Alignment& found) { return std::max(found.score, 0.0F); });
+        std::ranges::transform(blast::Scorer(blast::query_of(query)).match(views), row.begin(),
+                               [](const blast::Match& found) { return std::max(found.score, 0.0F); });
       api::report(progress, static_cast<double>(result.scores.size()), static_cast<double>(views.size()));
     }
     return result;

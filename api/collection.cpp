@@ -187,7 +187,7 @@ Relatives Collection::relatives(const Progress& progress) const {
     const auto told = [&](std::size_t done, std::size_t total) {
       api::report(progress, static_cast<double>(done), static_cast<double>(total));
     };
-    const query::Shared shared = query::find_shared(path(), 1, told);
+    const query::Shared shared = query::find_shared(path(), {}, told);
     Relatives found;
     for (const query::SharedPassage& pair : shared.pairs) {
       found.pairs.push_back({stored(shared.pieces[pair.sides[0].piece]), stored(shared.pieces[pair.sides[1].piece]),

@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "blast/parallel.hpp"
 #include "blast/seed/rhythm_seeds.hpp"
 #include "blast/seed/seed_filter.hpp"
 
 namespace musicblast::blast {
 namespace {
+
+/// The scan's time grows with the query's length, so a longer query looks the melodies' words up among its own.
+constexpr std::size_t most_scanned_events = 256;
 
 /// Why the index cannot serve the query; empty if it can.
 std::string_view against_seeds(const Query& query, Collection& collection) {
@@ -26,6 +30,22 @@ std::string_view against_seeds(const Query& query, Collection& collection) {
 bool seeds_pay(const Query& query, Collection& collection, const Sensitivity& sensitivity) {
   return !query.performed() && !query.from_start && !query.exact_pitch &&
          collection.notes() > sensitivity.scanned_notes;
+}
+
+Candidates best_by_words(const Scorer& scorer, Collection& collection, std::size_t count, StageLog& log) {
+  const Query& query = scorer.query();
+  const MelodySet& all =
+      (query.ignore_repeats ? collection.whole().without_repeats() : collection.whole()).melody_set();
+  std::vector<int> scores(all.size());
+  parallel_chunks(all.size(), 256, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t k = begin; k < end; ++k) {
+      if (!all.entry(k).origin.drums || !query.pitched())
+        scores[k] = static_cast<int>(scorer.bands()->best_run(all[k]));
+    }
+  });
+  Candidates found{&all, best_of(all, scores, count, 0)};
+  log.end("load, and match words", found.chosen.size(), "melodies");
+  return found;
 }
 
 CascadeLimits limits_for(const Profile& profile, Collection& collection, const Reference& reference,
@@ -52,8 +72,9 @@ CascadeLimits limits_for(const Profile& profile, Collection& collection, const R
 
 }  // namespace
 
-Candidates find_candidates(const Profile& profile, Collection& collection, const Reference& reference,
+Candidates find_candidates(const Scorer& scorer, Collection& collection, const Reference& reference,
                            const Settings& settings, StageLog& log) {
+  const Profile& profile = scorer.own();
   const Query& query = profile.query;
   std::string_view refusal = against_seeds(query, collection);
   if (refusal.empty() && (settings.plan == Plan::seeded ||
@@ -66,22 +87,10 @@ Candidates find_candidates(const Profile& profile, Collection& collection, const
   }
   if (settings.plan == Plan::seeded) log.refusal = refusal;
   const CascadeLimits limits = limits_for(profile, collection, reference, settings);
-  Candidates found = best_by_scan(profile, collection, limits, log);
-  // A filter may leave pieces so unlike the sample that too few of them reach its score.
-  const bool starved =
-      limits.least_scanned > 0 && found.chosen.size() < std::min(limits.aligned, collection.melodies() / 100);
-  return starved ? best_by_scan(profile, collection, {0, limits.aligned}, log) : std::move(found);
-}
-
-Candidates chance_candidates(const Profile& profile, const Reference& reference) {
-  // Only for a few exact notes does the scan rank melodies much as the aligner does.
-  constexpr double fragment_share = 0.5;
-  const bool filtered =
-      profile.query.kind == QueryKind::fragment && !profile.query.exact_pitch && !profile.query.from_start;
-  // Each of the best melodies that the narrow aligner misses makes the tail seem steeper than it is.
-  const std::size_t aligned = profile.query.performed() ? Tail::depth * 4 : Tail::depth * 3 / 2;
-  const int least_scanned = scan_score_for(profile, reference.prepared(), filtered ? fragment_share : 1);
-  return best_by_scan(profile, reference.prepared(), {least_scanned, aligned});
+  if (query.events.size() > most_scanned_events && settings.plan != Plan::exhaustive &&
+      collection.melodies() > limits.aligned)
+    return best_by_words(scorer, collection, limits.aligned, log);
+  return best_by_scan(scorer, collection, limits, log);
 }
 
 }  // namespace musicblast::blast

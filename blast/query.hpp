@@ -11,11 +11,10 @@ namespace musicblast::blast {
 
 /// Each kind has its own fitted scores.
 enum class QueryKind : std::uint8_t {
-  hum,       ///< sung: pitches and times are loose, and there is a curve
-  tap,       ///< times alone
-  fragment,  ///< a few exact notes, perhaps with a slip
-  tune,      ///< a whole melody, of which variants are wanted
-  played,    ///< on an instrument: pitches are steady, but with ornaments, variations and changes of octave
+  hum,      ///< sung: pitches and times are loose, and there is a curve
+  tap,      ///< times alone
+  written,  ///< exact notes, from a fragment with a slip to a whole melody of which variants are wanted
+  played,   ///< on an instrument: pitches are steady, but with ornaments, variations and changes of octave
 };
 
 struct Event {
@@ -29,7 +28,7 @@ struct Event {
 struct Query {
   static constexpr std::size_t least_events = 3;
 
-  QueryKind kind = QueryKind::fragment;
+  QueryKind kind = QueryKind::written;
   std::vector<Event> events;    ///< with rising onsets
   bool timed = true;            ///< false if the times mean nothing
   bool contour = false;         ///< only up, down or same counts
@@ -44,7 +43,7 @@ struct Query {
 
   [[nodiscard]] bool pitched() const { return kind != QueryKind::tap; }
   /// Whether one may run on from a short melody's end into its repeat.
-  [[nodiscard]] bool performed() const { return kind != QueryKind::fragment && kind != QueryKind::tune; }
+  [[nodiscard]] bool performed() const { return kind != QueryKind::written; }
   /// From the event's onset to the next one's.
   [[nodiscard]] float span_s(std::size_t event) const {
     const float span =
@@ -52,5 +51,16 @@ struct Query {
     return span > 1e-3F ? span : 1e-3F;
   }
 };
+
+/// A stored melody as a query, for finding its relatives.
+[[nodiscard]] inline Query query_of(MelodyView melody, QueryKind kind = QueryKind::written) {
+  Query query{.kind = kind};
+  float time = 0;
+  for (const Tone tone : melody) {
+    query.events.push_back({static_cast<float>(tone.pitch()), time, tone.length(), false, tone.starts_phrase()});
+    time += tone.length();
+  }
+  return query;
+}
 
 }  // namespace musicblast::blast

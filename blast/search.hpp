@@ -1,12 +1,13 @@
-// A whole search: candidates, alignment, the curve, and E-values, once or iterated.
+// A whole search: candidates, their scores, and E-values, once or iterated.
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "blast/align/align.hpp"
+#include "blast/align/scorer.hpp"
 #include "blast/collection.hpp"
 #include "blast/settings.hpp"
+#include "blast/significance/reference.hpp"
 #include "blast/significance/statistics.hpp"
 
 namespace musicblast::blast {
@@ -16,15 +17,14 @@ struct Hit {
   Origin origin;
   Melody melody;  ///< as it was aligned: without its repeated notes, if the query asked for that
   std::uint64_t hash = 0;
-  Alignment alignment;
-  float score = 0;  ///< the alignment's and the curve's
+  Match match;
   double evalue = 0;
+  bool taught = false;  ///< the last profile learnt from it, so its score is by one that did not
 };
 
 struct Outcome {
-  Profile profile;  ///< of the last round
-  Tail tail;
-  double search_space = 0;
+  Scorer scorer;  ///< of the last round
+  Significance significance;
   /// Best first, one for each piece: at least `top` if there are so many, and all that tie with the last.
   std::vector<Hit> hits;
   int rounds = 0;
@@ -33,11 +33,10 @@ struct Outcome {
 };
 
 /// The query needs Query::least_events. The outcome depends neither on the threads nor on the order of the melodies.
-[[nodiscard]] Outcome search(const Query& query, const Scores& scores, std::span<Collection* const> collections,
-                             const Reference& reference, const Settings& settings);
+[[nodiscard]] Outcome search(Scorer scorer, std::span<Collection* const> collections, const Reference& reference,
+                             const Settings& settings);
 
-/// Every place in the melody that scores at least `least`, without overlap, in order. For each, its final score.
-[[nodiscard]] std::vector<std::pair<Alignment, float>> all_places(const Profile& profile, MelodyView melody,
-                                                                  float least);
+/// Every place in the melody that scores at least `least`, without overlap, in order.
+[[nodiscard]] std::vector<Match> all_places(const Scorer& scorer, MelodyView melody, float least);
 
 }  // namespace musicblast::blast

@@ -52,6 +52,7 @@ struct Settings {
   std::size_t top = 10;
   int iterations = 1;
   double search_space = 0;  ///< in melodies; 0 for as many as there are
+  double tries = 1;  ///< searches that are made for one question, this one included; each is another chance for chance
 };
 
 /// What each stage kept and cost.

@@ -73,7 +73,7 @@ void pack(corpora::Reading reading, const fs::path& name, Committed& committed, 
     }
     job.report.pieces += 1;
     job.report.notes += piece.notes.size();
-    if (is_free_playing(piece)) quantise(piece, {.quick = true}, committed.repertoire());
+    give_bars(piece, committed.repertoire());
     job.file.records.emplace_back(prepare(std::move(piece)));
   }
 }

@@ -1,6 +1,7 @@
 #include "indexer/prepare.hpp"
 
 #include "indexer/segment/phrases.hpp"
+#include "indexer/transcribe/rhythm/quantise.hpp"
 #include "indexer/voices/lines.hpp"
 
 namespace musicblast::indexer {
@@ -20,6 +21,10 @@ void mark_phrases(store::Record& record) {
 }
 
 }  // namespace
+
+void give_bars(corpora::Piece& piece, const Repertoire& repertoire) {
+  if (is_free_playing(piece)) quantise(piece, {.quick = true}, repertoire);
+}
 
 store::Record prepare(corpora::Piece piece) {
   store::Record record{std::move(piece), {}};

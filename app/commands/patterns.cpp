@@ -18,6 +18,7 @@
 #include "corpora/text.hpp"
 #include "corpora/write_file.hpp"
 #include "indexer/patterns/stored.hpp"
+#include "indexer/prepare.hpp"
 
 namespace musicblast::app {
 namespace {
@@ -268,6 +269,7 @@ store::PatternFilter pattern_filter_of(const Call& call) {
 
 Pattern add_repeat(Database& database, std::string_view library, corpora::Piece piece,
                    const query::RepeatOptions& options, std::size_t number) {
+  indexer::give_bars(piece);  // so that the repeats are those that `repeats` has shown
   const query::Repeats repeats = query::find_repeats(piece, options);
   if (number > repeats.patterns.size())
     throw UsageError(fmt::format("there is no repeat {}; the piece has {}", number, repeats.patterns.size()));

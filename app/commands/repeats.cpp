@@ -4,11 +4,13 @@
 
 #include <map>
 
+#include "app/commands/search.hpp"
 #include "app/console.hpp"
 #include "app/input_options.hpp"
 #include "app/repeat_options.hpp"
 #include "corpora/layout/strands.hpp"
 #include "corpora/write_file.hpp"
+#include "indexer/prepare.hpp"
 #include "query/drawing/repeats_svg.hpp"
 
 namespace musicblast::app {
@@ -85,11 +87,13 @@ void print_text(corpora::Piece piece, const query::Repeats& repeats, const std::
 }
 
 int run_on_files(const Call& call) {
+  if (call.has("against") || !filter_of(call).empty()) throw UsageError("filters and --against go with --db");
   const query::RepeatOptions options = repeat_options(call);
   if (call.has("output") && call.operands.size() > 1) throw UsageError("-o draws one piece; name one file");
   bool drawn = false;
   Table rows({"source", "title", "pattern", "log10_evalue", "start_s", "end_s", "notes", "transposition", "identity"});
-  return for_each_piece(call, [&](const std::string& path, const corpora::Piece& piece) {
+  return for_each_piece(call, [&](const std::string& path, corpora::Piece& piece) {
+    indexer::give_bars(piece);
     const query::Repeats repeats = query::find_repeats(piece, options);
     const auto sections =
         options.find == query::RepeatKind::themes ? query::sections_of(piece, repeats) : std::vector<query::Passage>();
@@ -135,8 +139,12 @@ Command repeats_command() {
               "Searches a piece against itself, in its whole texture and voice by voice. A repeat may be varied, "
               "transposed or at another tempo. E is how often a shuffled piece would hold so good a match. With --db "
               "it finds the near-duplicates, tune families and shared passages of a collection.",
-          .options = with_list_options(
-              {{"db", "DB", "look across this collection instead"},
+          .options = with_list_options(with_filter_options(
+              {{"db", "DB", "look across this collection instead, or across the pieces that pass the filters"},
+               {"against", "FILTER=VALUE",
+                "with --db, compare those pieces only with the ones that pass this filter, such as book=Aird, or with "
+                "'all'",
+                "", true},
                {"find", "themes|motifs", "themes and sections, or short motifs", "themes"},
                {"similarity", "melody|pitch|interval|contour|rhythm|chords",
                 "what must be alike; melody is intervals, rhythm and chords together", "melody"},
@@ -144,10 +152,11 @@ Command repeats_command() {
                {"output,o", "FILE.svg", "draw the piano roll and the dot plot (of a file's first piece)"},
                {"alignments", "", "add the alignments of the dot plot to the JSON"},
                {"exhaustive", "", "fill the whole table; no seeds"},
-               polyphony_option()}),
+               polyphony_option()})),
           .examples = {"musicblast repeats sonata.mid -o sonata.svg",
                        "musicblast repeats fugue.krn --find motifs --similarity contour",
-                       "musicblast repeats --db tunes.db"},
+                       "musicblast repeats --db tunes.db",
+                       "musicblast repeats --db tunes.db --book Ryan --against book=Aird"},
           .run = [](const Call& call) { return call.has("db") ? run_on_collection(call) : run_on_files(call); }};
 }
 

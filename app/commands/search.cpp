@@ -13,7 +13,6 @@
 #include "corpora/printable.hpp"
 #include "corpora/text.hpp"
 #include "corpora/write_file.hpp"
-#include "query/search/looks.hpp"
 
 namespace musicblast::app {
 namespace {
@@ -48,7 +47,6 @@ int run_search(const Call& call) {
   const query::QuestionOptions hearing = question_options(call);
   const query::SearchOptions options = search_options(call);
   const auto alignments = static_cast<std::size_t>(call.integer("alignments", 0, 1'000'000));
-  const int looks = looks_of(call);
   query::Searcher searcher({call.texts("db").begin(), call.texts("db").end()});
 
   int status = 0;
@@ -59,7 +57,6 @@ int run_search(const Call& call) {
       query::Question question = index < typed.size() ? query::question_from_text(typed[index].kind, name, hearing)
                                                       : query::question_from_file(input_path(name), hearing);
       query::Answer answer = searcher.search(question, options);
-      query::count_looks(answer, looks, options.evalue);
       std::string line = call.format() == OutputFormat::json
                              ? dump(to_json(name, question, answer, call.has("alignments") && alignments > 0))
                              : "";
@@ -93,8 +90,6 @@ query::QuestionOptions question_options(const Call& call) {
           load_options(call).polyphony};
 }
 
-int looks_of(const Call& call) { return static_cast<int>(call.integer("looks", 1, 100'000)); }
-
 store::Filter filter_of(const Call& call) {
   const auto text = [&](std::string_view option) { return call.has(option) ? call.text(option) : ""; };
   return {.title = text("title"),
@@ -121,6 +116,7 @@ query::SearchOptions search_options(const Call& call) {
   settings.top = call.integer("top", 1, 1'000'000);
   settings.iterations = static_cast<int>(call.integer("iterations", 1, 20));
   if (call.has("db-size")) settings.search_space = call.number("db-size", 1, 1e15);
+  if (call.has("looks")) settings.tries = static_cast<double>(call.integer("looks", 1, 100'000));
   options.evalue = call.number("evalue", 0, INFINITY);
   options.all_places = call.has("all-places");
   options.filter = filter_of(call);

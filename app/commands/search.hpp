@@ -10,7 +10,6 @@ namespace musicblast::app {
 
 [[nodiscard]] query::QuestionOptions question_options(const Call& call);
 [[nodiscard]] query::SearchOptions search_options(const Call& call);
-[[nodiscard]] int looks_of(const Call& call);
 /// The same, with the defaults that suit a timeline.
 [[nodiscard]] query::SearchOptions timeline_options(const Call& call);
 [[nodiscard]] store::Filter filter_of(const Call& call);

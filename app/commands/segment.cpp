@@ -4,6 +4,7 @@
 #include "app/input_options.hpp"
 #include "app/json/repeats.hpp"
 #include "corpora/bars.hpp"
+#include "indexer/prepare.hpp"
 
 namespace musicblast::app {
 namespace {
@@ -21,7 +22,8 @@ void print_passages(const corpora::Piece& piece, const std::vector<query::Passag
 
 int run_segment(const Call& call) {
   Table rows({"source", "title", "kind", "label", "start_s", "end_s", "notes"});
-  return for_each_piece(call, [&](const std::string& path, const corpora::Piece& piece) {
+  return for_each_piece(call, [&](const std::string& path, corpora::Piece& piece) {
+    indexer::give_bars(piece);
     const std::vector<query::Passage> phrases = query::phrases_of(piece);
     const std::vector<query::Passage> sections = query::sections_of(piece, query::find_repeats(piece));
     if (call.format() == OutputFormat::json) return print_line(segments_json(piece, path, phrases, sections));

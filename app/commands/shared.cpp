@@ -5,6 +5,7 @@
 
 #include <filesystem>
 
+#include "app/commands/search.hpp"
 #include "app/console.hpp"
 #include "app/json/repeats.hpp"
 #include "app/progress.hpp"
@@ -72,6 +73,22 @@ void print_shared_tsv(const Shared& shared, std::size_t most) {
   table.print(OutputFormat::tsv);
 }
 
+/// From words such as "book=O'Neill", each with the name of a filter's option.
+store::Filter filter_of_words(std::span<const std::string> words) {
+  const std::vector<Option> fields = with_filter_options({});
+  Call call;
+  for (const std::string& word : words) {
+    if (word == "all") continue;
+    const std::size_t equals = word.find('=');
+    const std::string field = word.substr(0, equals);
+    if (equals == std::string::npos || std::ranges::find(fields, field, &Option::name) == fields.end())
+      throw UsageError(
+          fmt::format("--against takes 'all', or a filter and its value, as in book=Aird; not '{}'", word));
+    call.values[field] = {word.substr(equals + 1)};
+  }
+  return filter_of(call);
+}
+
 std::string label(const store::PieceSummary& piece) {
   return corpora::printable(fmt::format("{} ({})", corpora::shortened(piece.title, 32),
                                         std::filesystem::path(piece.source).filename().string()));
@@ -117,9 +134,12 @@ int run_on_collection(const Call& call) {
   if (!call.operands.empty()) throw UsageError("give files or --db, not both");
   const bool text = call.format() == OutputFormat::text;
   const std::size_t most = call.has("top") ? call.integer("top", 1, 1'000'000'000) : text ? 10 : SIZE_MAX;
+  query::SharedOptions options{filter_of(call)};
+  if (call.has("against")) options.against = filter_of_words(call.texts("against"));
   const Shared shared = [&] {
     ProgressBar bar("melodies");
-    return query::find_shared(call.text("db"), 1, [&](std::size_t done, std::size_t total) { bar.show(done, total); });
+    return query::find_shared(call.text("db"), options,
+                              [&](std::size_t done, std::size_t total) { bar.show(done, total); });
   }();
   (text ? print_shared_text : call.format() == OutputFormat::json ? print_shared_json : print_shared_tsv)(shared, most);
   return 0;

@@ -2,7 +2,6 @@
 
 #include "app/json/database.hpp"
 #include "app/json/repeats.hpp"
-#include "query/search/looks.hpp"
 
 namespace musicblast::app {
 namespace {
@@ -23,6 +22,12 @@ void add_place(Json& json, const query::Place& place, bool detailed) {
   add_bars(json, place.bars);
   json["transposition"] = or_null(place.transposition, 2);
   json["tempo_ratio"] = or_null(place.tempo_ratio, 3);
+  const query::QuerySpan& span = place.in_query;
+  json["in_query"] = {{"first_note", span.first_event},
+                      {"last_note", span.last_event},
+                      {"start_s", rounded(span.start_s, 3)},
+                      {"end_s", rounded(span.end_s, 3)}};
+  add_bars(json["in_query"], span.bars);
   if (!detailed) return;
   Json& pairs = json["alignment"] = Json::array();
   for (const query::Pair& pair : place.pairs) {
@@ -41,10 +46,11 @@ Json to_json(const std::string& name, const query::Question& asked, const query:
   Json json = {{"query", name},
                {"as", query::name_of(question.as)},
                {"guessed", question.guessed},
+               {"query_notes", question.query.events.size()},
                {"pieces", answer.pieces},
-               {"db_size", static_cast<std::int64_t>(answer.search_space)},
+               {"db_size", static_cast<std::int64_t>(answer.significance.comparisons)},
                {"rounds", answer.rounds},
-               {"certain", query::is_certain(answer)}};
+               {"certain", answer.certain()}};
   if (!question.read_as.empty()) json["read_as"] = question.read_as;
   if (question.query.any_octave) json["any_octave"] = true;
   json["readings"] = asked.readings();
@@ -63,7 +69,9 @@ Json to_json(const std::string& name, const query::Question& asked, const query:
     Json& entry = hits.emplace_back(to_json(hit.piece));
     entry.erase("id");  // it depends on the order of indexing
     entry["tune"] = hit.tune + 1;
+    entry["taught"] = hit.taught;
     add_place(entry, hit.best, detailed);
+    for (const query::Place& passage : hit.passages) add_place(entry["passages"].emplace_back(), passage, false);
     for (const query::Place& place : hit.places) add_place(entry["places"].emplace_back(), place, detailed);
   }
   return json;

@@ -9,7 +9,6 @@
 #include "app/server/stored.hpp"
 #include "corpora/musicxml/writer.hpp"
 #include "indexer/index.hpp"
-#include "query/search/looks.hpp"
 #include "store/catalogue.hpp"
 #include "store/uploads.hpp"
 #include "store/writer.hpp"
@@ -56,8 +55,7 @@ Reply search(Request& request) {
     name = request.upload().name;
     question = query::question_from_file(request.upload().path, hearing);
   }
-  query::Answer answer = request.site.searcher.search(question, options);
-  query::count_looks(answer, looks_of(call), options.evalue);
+  const query::Answer answer = request.site.searcher.search(question, options);
   Json json = to_json(name, question, answer, call.has("alignments") && call.text("alignments") != "0");
   for (std::size_t k = 0; k < answer.hits.size(); ++k) json["hits"][k]["id"] = answer.hits[k].piece.id;
   json["warnings"] = question.warnings;

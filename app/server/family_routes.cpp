@@ -19,7 +19,7 @@ Reply list_families(Request& request) {
   const std::string words = call.has("title") ? store::comparable(call.text("title")) : "";
   store::Database database(request.site.database);
   const auto find_families = [path = request.site.database] {
-    return query::find_shared(path, /*evalue=*/1, give_up_if_stopping);
+    return query::find_shared(path, {}, give_up_if_stopping);
   };
   const auto latest = request.site.relatives.get(database.edition(), find_families);
   const auto shared = latest.value ? latest.value : std::make_shared<const query::Shared>();

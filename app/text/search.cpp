@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <utility>
 
+#include "app/text/query_map.hpp"
 #include "blast/significance/statistics.hpp"
 #include "corpora/layout/strands.hpp"
 #include "corpora/printable.hpp"
@@ -132,11 +133,29 @@ std::string evalue_text(double evalue) {
 }
 
 AnswerPrinter::AnswerPrinter(OutputFormat format, std::size_t alignments, double evalue)
-    : format_(format),
-      alignments_(alignments),
-      evalue_(evalue),
-      tsv_({"query", "rank", "source", "number", "title", "part", "first_bar", "last_bar", "start_s", "end_s",
-            "transposition", "tempo_ratio", "score", "evalue", "bars", "type", "key", "book", "tune"}) {}
+    : format_(format), alignments_(alignments), evalue_(evalue), tsv_({"query",
+                                                                       "rank",
+                                                                       "source",
+                                                                       "number",
+                                                                       "title",
+                                                                       "part",
+                                                                       "first_bar",
+                                                                       "last_bar",
+                                                                       "start_s",
+                                                                       "end_s",
+                                                                       "transposition",
+                                                                       "tempo_ratio",
+                                                                       "score",
+                                                                       "evalue",
+                                                                       "bars",
+                                                                       "type",
+                                                                       "key",
+                                                                       "book",
+                                                                       "tune",
+                                                                       "query_first_note",
+                                                                       "query_last_note",
+                                                                       "query_bars",
+                                                                       "taught"}) {}
 
 void AnswerPrinter::print(const std::string& name, const query::Question& question, const query::Answer& answer) {
   if (format_ == OutputFormat::tsv) return print_tsv(name, answer);
@@ -149,13 +168,29 @@ void AnswerPrinter::print_tsv(const std::string& name, const query::Answer& answ
   for (const query::Hit& hit : answer.hits) {
     ++rank;
     for (const Place& place : hit.places.empty() ? std::span(&hit.best, 1) : std::span(hit.places)) {
-      tsv_.add({name, std::to_string(rank), hit.piece.source, std::to_string(hit.piece.number), hit.piece.title,
-                place.part, place.bars ? std::to_string(place.bars->first) : "",
-                place.bars ? std::to_string(place.bars->last) : "", fmt::format("{:.3f}", place.start_s),
-                fmt::format("{:.3f}", place.end_s), optional_text("{:.2f}", place.transposition),
-                optional_text("{:.3f}", place.tempo_ratio), fmt::format("{:.3f}", place.score),
-                fmt::format("{:.4g}", place.evalue), place.bars ? place.bars->numbers() : "", hit.piece.card.type,
-                hit.piece.card.key, hit.piece.card.book, std::to_string(hit.tune + 1)});
+      tsv_.add({name,
+                std::to_string(rank),
+                hit.piece.source,
+                std::to_string(hit.piece.number),
+                hit.piece.title,
+                place.part,
+                place.bars ? std::to_string(place.bars->first) : "",
+                place.bars ? std::to_string(place.bars->last) : "",
+                fmt::format("{:.3f}", place.start_s),
+                fmt::format("{:.3f}", place.end_s),
+                optional_text("{:.2f}", place.transposition),
+                optional_text("{:.3f}", place.tempo_ratio),
+                fmt::format("{:.3f}", place.score),
+                fmt::format("{:.4g}", place.evalue),
+                place.bars ? place.bars->numbers() : "",
+                hit.piece.card.type,
+                hit.piece.card.key,
+                hit.piece.card.book,
+                std::to_string(hit.tune + 1),
+                std::to_string(place.in_query.first_event),
+                std::to_string(place.in_query.last_event),
+                place.in_query.bars ? place.in_query.bars->numbers() : "",
+                hit.taught ? "1" : "0"});
     }
   }
   tsv_.print(format_);
@@ -186,7 +221,8 @@ void AnswerPrinter::print_text(const std::string& name, const query::Question& a
     std::string title = corpora::shortened(corpora::printable(hit.piece.title), 40);
     if (groups[rank].size() > 1) title += fmt::format(" (+{} identical)", groups[rank].size() - 1);
     const bool further_setting = rank > 0 && groups[rank - 1][0]->tune == hit.tune;
-    rows.push_back(row_of(std::to_string(rank + 1), further_setting ? "  " + title : title, hit.best, hit.piece));
+    rows.push_back(row_of((hit.taught ? "*" : "") + std::to_string(rank + 1), further_setting ? "  " + title : title,
+                          hit.best, hit.piece));
     for (const Place& place : hit.places) {
       if (place.start_s != hit.best.start_s || place.line != hit.best.line)
         rows.push_back(row_of("", "  also at", place));
@@ -196,8 +232,16 @@ void AnswerPrinter::print_text(const std::string& name, const query::Question& a
       {">#", "Title", "Type", "Book", "Part", "Bars", "Time", ">Transp.", ">Tempo", ">Score", ">E-value", "File"},
       rows);
   if (answer.hits[0].best.evalue > blast::significant_evalue) {
-    fmt::print("\nNothing is significant (E <= {}): these may be chance. A longer query would tell more.\n",
-               blast::significant_evalue);
+    constexpr std::size_t short_query_events = 30;
+    fmt::print("\nNothing is significant (E <= {}): these may be chance.{}\n", blast::significant_evalue,
+               query.events.size() < short_query_events ? " A longer query would tell more." : "");
+  }
+  if (std::ranges::any_of(answer.hits, &query::Hit::taught))
+    fmt::print("\n* The search learnt from this hit, and scored it by what it learnt from the others.\n");
+  if (is_worth_a_map(question, answer)) {
+    std::vector<const query::Hit*> rows_hits(groups.size());
+    std::ranges::transform(groups, rows_hits.begin(), [](const auto& group) { return group[0]; });
+    print_query_map(question, rows_hits);
   }
   for (std::size_t rank = 0; rank < std::min(alignments_, groups.size()); ++rank) {
     const query::Hit& hit = *groups[rank][0];

@@ -8,11 +8,14 @@
  *   titles: string[], type: string, key: string, origin: string, book: string}} Summary
  * @typedef {Summary & {notes: Note[], audio: boolean, printed: number[], fields: {name: string, text: string}[]}} Piece
  * @typedef {{heard: number | null, note: number | null, pitch: number | null, onset_s: number | null}} Pair
+ * @typedef {Span & {first_note: number, last_note: number}} QuerySpan
+ * @typedef {Span & {evalue: number, in_query: QuerySpan}} Passage
  * @typedef {Summary & Span & {evalue: number, line: number, part: string, transposition: number | null,
- *   tempo_ratio: number | null, alignment: Pair[], tune: number}} Hit
+ *   tempo_ratio: number | null, alignment: Pair[], tune: number, taught: boolean, in_query: QuerySpan,
+ *   passages: Passage[]}} Hit
  * @typedef {{onset_s: number, duration_s: number, pitch: number | null}} Heard
  * @typedef {{query: string, as: string, pieces: number, heard: Heard[], hits: Hit[], certain: boolean,
- *   any_octave?: boolean, heard_in?: string}} Answer
+ *   any_octave?: boolean, heard_in?: string, read_as?: string, query_notes: number}} Answer
  * @typedef {{pieces: number, notes: number, read_only: boolean, temporary: boolean, engraving: boolean,
  *   formats: {name: string, extension: string}[]}} Info
  * @typedef {Record<string, string | number | boolean>} Parameters

@@ -4,6 +4,7 @@ import { describe } from "./collection.js";
 import { button, counted, el, hashOf, hint, where } from "./dom.js";
 import { colour, score } from "./engrave.js";
 import { variantsHash } from "./families.js";
+import { queryMap } from "./query_map.js";
 import { roll } from "./roll.js";
 import { notesPlayer, piecePlayer, playButton } from "./sound.js";
 
@@ -37,6 +38,7 @@ function particulars(hit) {
     where(hit),
     shift !== 0 && `yours is ${counted(Math.abs(shift), "semitone")} ${shift > 0 ? "higher" : "lower"}`,
     Math.abs(Math.log(pace)) > 0.1 && `at ${pace.toFixed(1)}× its tempo`,
+    hit.taught && "the search learnt from this hit",
   ]
     .filter(Boolean)
     .join(" · ");
@@ -181,7 +183,9 @@ export function answerView(answer, more, origin) {
   /** @type {(tune: Hit[], rank: number) => HTMLElement} */
   const tuneCard = ([hit, ...settings], rank) =>
     card(hit, answer, hit.evalue <= SIGNIFICANT || (!sure && rank < DRAWN_HITS), settings);
+  const bestSettings = byTune(answer.hits).map(([hit]) => hit);
   return [
+    queryMap(bestSettings, answer, SIGNIFICANT),
     answer.hits.length > 0 &&
       el("div", { class: "row apart captioned" }, el("h2", {}, sure ? "Matches" : "The nearest pieces"), legend),
     el("ol", { class: "plain" }, ...byTune(answer.hits).map(tuneCard)),

@@ -3,7 +3,8 @@
 // Steps compare each note with the one before, so one slip costs twice and a slow drift is invisible. Here a note is
 // compared with where the alignment so far expects it. Moves match one to three events with one note, or one event
 // with up to three notes (Mongeau and Sankoff's fragmentation and consolidation). Only the best path into a cell keeps
-// its key and tempo, so the result is not always the optimum.
+// its key and tempo, so the result is not always the optimum. It may start and end anywhere in the query, at a small
+// cost for what it leaves out.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +12,7 @@
 #include <vector>
 
 #include "blast/align/profile.hpp"
-#include "blast/melody.hpp"
+#include "blast/align/window.hpp"
 
 namespace musicblast::blast {
 
@@ -23,6 +24,10 @@ struct Alignment {
   std::uint32_t last_note = 0;  ///< past the melody's end where a performer ran on into its repeat
   float key = 0;                ///< the query's pitch less the melody's, at the end
 
+  /// False if no alignment was possible at all.
+  [[nodiscard]] bool exists() const { return score > Window::barred / 2; }
+  [[nodiscard]] std::uint32_t events() const { return last_event - first_event + 1; }
+  [[nodiscard]] std::uint32_t notes() const { return last_note - first_note + 1; }
   bool operator==(const Alignment&) const = default;
 };
 
@@ -36,16 +41,15 @@ struct Link {
   bool operator==(const Link&) const = default;
 };
 
-/// The best alignment with each melody: one melody in each vector lane, in parallel over the threads.
+/// The best alignment in each window: one window in each vector lane, in parallel over the threads.
+[[nodiscard]] std::vector<Alignment> align(const Profile& profile, std::span<const Window> windows);
+/// The same with all of each melody.
 [[nodiscard]] std::vector<Alignment> align(const Profile& profile, std::span<const MelodyView> melodies);
 
-/// The same for one melody without vectors.
-[[nodiscard]] Alignment align_scalar(const Profile& profile, MelodyView melody);
+/// The same for one window without vectors.
+[[nodiscard]] Alignment align_scalar(const Profile& profile, const Window& window);
 
-/// The links of an alignment, in order. None if it spans more than some millions of cells.
+/// The links of an alignment, in order. None if even a band along it holds tens of millions of cells.
 [[nodiscard]] std::vector<Link> trace(const Profile& profile, MelodyView melody, const Alignment& alignment);
-
-/// The best alignment within the notes from `first` up to `end`.
-[[nodiscard]] Alignment align_within(const Profile& profile, MelodyView melody, std::size_t first, std::size_t end);
 
 }  // namespace musicblast::blast

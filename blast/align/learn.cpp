@@ -9,7 +9,7 @@ namespace musicblast::blast {
 namespace {
 
 // Chosen on tune families (MTC-ANN), on which the result is flat around these values.
-constexpr float pseudocount = 6;         ///< the query counts as so many examples
+constexpr float pseudocount = 10;        ///< the query counts as so many examples
 constexpr float chance_spread = 3;       ///< semitones, on average, between two unrelated melodies
 constexpr float gap_odds = 0.08F;        ///< how often a variant has a gap at a given place
 constexpr float usual_variance = 0.15F;  ///< of a variant's log2 lengths
@@ -46,8 +46,8 @@ void count(const Profile& own, const Example& example, std::vector<Column>& colu
   const float tempo = median(tempi);
 
   for (const Link& link : example.links) {
-    if (link.notes == 0) columns[link.event].inserted += 1;
-    if (link.events == 0) columns[link.event - 1].omitted += 1;
+    if (link.notes == 0) columns[link.event].inserted += example.weight;
+    if (link.events == 0) columns[link.event - 1].omitted += example.weight;
     if (link.notes == 0 || link.events == 0) continue;
     std::size_t longest = link.note;
     for (std::size_t note = link.note; note < link.note + link.notes; ++note)
@@ -56,13 +56,13 @@ void count(const Profile& own, const Example& example, std::vector<Column>& colu
     Column& column = columns[event];
     column.deviations[std::clamp<long>(std::lround(off_key(event, longest) - key), -Profile::table_reach,
                                        Profile::table_reach) +
-                      Profile::table_reach] += 1;
-    column.pitches += 1;
+                      Profile::table_reach] += example.weight;
+    column.pitches += example.weight;
     if (link.events == 1 && link.notes == 1) {
       const float off = std::clamp(off_tempo(link) - tempo, -1.0F, 1.0F);
-      column.spans += 1;
-      column.span_sum += off;
-      column.span_squares += off * off;
+      column.spans += example.weight;
+      column.span_sum += example.weight * off;
+      column.span_squares += example.weight * off * off;
     }
   }
 }
@@ -74,7 +74,7 @@ Profile::Table penalties(const Profile& own, const Column& column, float weight)
   float sum = 0;
   for (std::size_t k = 0; k < table.size(); ++k) {
     const float deviation = static_cast<float>(k) - Profile::table_reach;
-    table[k] = own.scores.pitch(deviation);
+    table[k] = own.pitch_penalty(0, deviation);
     sum += prior[k] = std::exp(-weight * table[k] - std::abs(deviation) / chance_spread);
   }
   for (std::size_t k = 0; k < table.size() && weight > 0 && !own.query.contour; ++k) {
@@ -84,14 +84,31 @@ Profile::Table penalties(const Profile& own, const Column& column, float weight)
   return table;
 }
 
+/// Relatives agree with the query more than its own scores suppose. Rewarding that everywhere would make chance
+/// alignments run on, so a match earns on average what it did.
+void keep_match_level(const Profile& own, std::span<Profile::Table> tables) {
+  float costs = 0;
+  float weights = 0;
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    costs += own.rows[i].blocks[0].pitch_weight * tables[i][Profile::table_reach];
+    weights += own.rows[i].blocks[0].pitch_weight;
+  }
+  for (Profile::Table& table : tables) {
+    for (float& cost : table) cost -= weights > 0 ? costs / weights : 0;
+  }
+}
+
 }  // namespace
 
-Profile learn(const Profile& own, std::span<const Example> examples) {
+Profile learn(const Profile& own, std::span<const Example* const> examples) {
   std::vector<Column> columns(own.rows.size());
-  for (const Example& example : examples) count(own, example, columns);
+  float total = 0;
+  for (const Example* example : examples) {
+    count(own, *example, columns);
+    total += example->weight;
+  }
 
   Profile learnt = own;
-  const auto total = static_cast<float>(examples.size());
   const auto eased = [&](float cost, float seen) {
     return std::max(cost - std::log((seen / gap_odds + pseudocount) / (total + pseudocount)), 0.2F);
   };
@@ -108,6 +125,7 @@ Profile learn(const Profile& own, std::span<const Example> examples) {
     row.insert = eased(row.insert, column.inserted);
     row.omit = eased(row.omit, column.omitted);
   }
+  keep_match_level(own, learnt.tables);
   learnt.join_blocks();
   return learnt;
 }

@@ -1,5 +1,6 @@
 #include "blast/align/narrow.hpp"
 
+#include <numeric>
 #include <utility>
 
 #include "blast/align/window.hpp"
@@ -115,7 +116,7 @@ class NarrowSweep {
   }
 
   HWY_INLINE V fill_column(Cell* column, const std::array<const Cell*, 3> before, V start) const {
-    const V transposable = L::set(profile_.query.exact_pitch ? 0 : -1);
+    const V transposable = L::set(profile_.keeps_key ? 0 : -1);
     V top = start;
     Cell above = column[-1];
     for (std::ptrdiff_t i = 0; const NarrowProfile::Row& row : profile_.rows) {
@@ -167,7 +168,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace musicblast::blast {
 
-void NarrowBatch::add_notes(const NarrowProfile& profile, std::size_t notes, bool whole, const auto& tone_at) {
+void NarrowBatch::add_notes(const NarrowProfile& profile, MelodyView melody, bool whole) {
+  const std::size_t notes = melody.size();
+  const int key = profile.key_finder ? static_cast<int>(profile.key_finder->key_against(melody)) : 0;
   const std::size_t lane = size_++;
   const std::size_t end = std::min(Window::end_for(profile.query, notes), whole ? SIZE_MAX : notes);
   if (end > columns_.size()) {
@@ -177,8 +180,8 @@ void NarrowBatch::add_notes(const NarrowProfile& profile, std::size_t notes, boo
   }
   PanelColumn* const columns = columns_.data();
   for (std::size_t j = 0; j < end; ++j) {
-    const Tone tone = tone_at(j < notes ? j : j - notes);
-    columns[j].pitches[lane] = profile.pitches[tone.pitch()];
+    const Tone tone = melody[j < notes ? j : j - notes];
+    columns[j].pitches[lane] = profile.pitches[(tone.pitch() + key) & 0x7F];
     columns[j].spans[lane] = profile.spans[tone.span];
   }
   if (!profile.query.contour) return;
@@ -193,15 +196,12 @@ void NarrowBatch::add_notes(const NarrowProfile& profile, std::size_t notes, boo
 
 void NarrowBatch::add(const NarrowProfile& profile, std::span<const PanelColumn> columns, std::size_t lane,
                       const Lane& about) {
-  add_notes(profile, std::min<std::size_t>(about.notes, columns.size()), about.first != 0 && about.last != 0,
-            [=](std::size_t j) {
-              return Tone{columns[j].pitches[lane], columns[j].spans[lane]};
-            });
+  gathered_.resize(std::min<std::size_t>(about.notes, columns.size()));
+  for (std::size_t j = 0; j < gathered_.size(); ++j) gathered_[j] = {columns[j].pitches[lane], columns[j].spans[lane]};
+  add_notes(profile, gathered_, about.first != 0 && about.last != 0);
 }
 
-void NarrowBatch::add(const NarrowProfile& profile, MelodyView melody) {
-  add_notes(profile, melody.size(), true, [=](std::size_t j) { return melody[j]; });
-}
+void NarrowBatch::add(const NarrowProfile& profile, MelodyView melody) { add_notes(profile, melody, true); }
 
 void NarrowBatch::clear() {
   columns_.clear();
@@ -214,6 +214,25 @@ LaneScores NarrowBatch::align(const NarrowProfile& profile) const {
 
 LaneScores NarrowBatch::align_scalar(const NarrowProfile& profile) const {
   return HWY_NAMESPACE::narrow_with<HWY_NAMESPACE::Byte>(profile, columns_, size_);
+}
+
+std::vector<float> narrow_scores(const NarrowProfile& profile, std::span<const MelodyView> melodies) {
+  // Melodies of a like length share a batch.
+  std::vector<std::size_t> order(melodies.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t k) { return melodies[k].size(); });
+  std::vector<float> scores(melodies.size());
+  NarrowBatch batch;
+  for (std::size_t first = 0; first < order.size(); first += batch_lanes) {
+    const std::span lanes = std::span(order).subspan(first, std::min(batch_lanes, order.size() - first));
+    batch.clear();
+    for (const std::size_t k : lanes)
+      profile.query.ignore_repeats ? batch.add(profile, without_repeats(melodies[k])) : batch.add(profile, melodies[k]);
+    const LaneScores units = batch.align(profile);
+    for (std::size_t lane = 0; lane < lanes.size(); ++lane)
+      scores[lanes[lane]] = static_cast<float>(units[lane]) / profile.units_per_nat;
+  }
+  return scores;
 }
 
 }  // namespace musicblast::blast

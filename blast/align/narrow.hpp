@@ -3,9 +3,11 @@
 // and ranks melodies much as the aligner does at a twentieth of the cost.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "blast/align/key_finder.hpp"
 #include "blast/align/scan.hpp"
 
 namespace musicblast::blast {
@@ -27,6 +29,8 @@ struct NarrowProfile {
   explicit NarrowProfile(const Profile& profile);
 
   const Query& query;
+  bool keeps_key;
+  std::optional<KeyFinder> key_finder;  ///< for a variant, by which each melody is moved into the query's key
   std::vector<Row> rows;
   alignas(16) ByteTable key_follows{};  ///< by a deviation plus 8
   ByteTable tempo_follows{};
@@ -54,10 +58,14 @@ class NarrowBatch {
   [[nodiscard]] LaneScores align_scalar(const NarrowProfile& profile) const;
 
  private:
-  void add_notes(const NarrowProfile& profile, std::size_t notes, bool whole, const auto& tone_at);
+  void add_notes(const NarrowProfile& profile, MelodyView melody, bool whole);
 
   std::vector<PanelColumn> columns_;
+  Melody gathered_;  ///< from a panel's lane
   std::size_t size_ = 0;
 };
+
+/// For each melody its best score, in nats.
+[[nodiscard]] std::vector<float> narrow_scores(const NarrowProfile& profile, std::span<const MelodyView> melodies);
 
 }  // namespace musicblast::blast

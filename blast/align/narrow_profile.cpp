@@ -59,9 +59,11 @@ NarrowProfile::Block narrowed(const Profile& profile, const Profile::Block& bloc
 
 NarrowProfile::NarrowProfile(const Profile& profile)
     : query(profile.query),
+      keeps_key(profile.keeps_key()),
       key_follows(following(profile.scores.key, codes_per_semitone(profile))),
       tempo_follows(following(profile.scores.tempo, per_octave)),
       units_per_nat(profile.units_per_nat()) {
+  if (keeps_key && !query.exact_pitch) key_finder.emplace(query);
   const Scores& scores = profile.scores;
   const auto units = [&](float nats) { return saturated(units_per_nat * nats); };
   for (const Profile::Row& row : profile.rows) {
@@ -74,7 +76,7 @@ NarrowProfile::NarrowProfile(const Profile& profile)
   merge = units(scores.merge);
   merge_again = units(scores.merge_again);
   merge_pitch = units(scores.merge_pitch);
-  opening = units(query.from_start ? from_start_bonus : opening_bonus);
+  opening = units(scores.opening_bonus + (query.from_start ? from_start_bonus : opening_bonus));
   const float per_pitch = codes_per_semitone(profile) / kernel_factor;
   for (std::size_t pitch = 0; pitch < pitches.size(); ++pitch)
     pitches[pitch] = static_cast<std::uint8_t>(std::lround(per_pitch * static_cast<float>(pitch)) % no_pitch);

@@ -2,15 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
+#include "blast/align/novelty.hpp"
 #include "blast/quantile.hpp"
-#include "blast/significance/background.hpp"
 
 namespace musicblast::blast {
 namespace {
 
 constexpr float impossible = -1e6F;
-constexpr float most_surprise = 4;  ///< nats; a rarer step is more often a slip than a sign
 
 // Bounds, set by hand. Lengths are in median notes.
 constexpr float least_held = 0.05F;
@@ -27,10 +27,31 @@ constexpr float perfect_units = 250;
 constexpr float least_units_per_nat = 2;
 constexpr float most_units_per_nat = 6;
 
-float median_span_s(const Query& query) {
-  std::vector<float> spans;
-  for (std::size_t i = 0; i < query.events.size(); ++i) spans.push_back(query.span_s(i));
-  return median(std::move(spans));
+/// The length against which each event counts as long or short. For a written query it goes by the events so far, so
+/// that a further note changes the weight of none before it.
+std::vector<float> usual_spans_s(const Query& query) {
+  std::vector<float> spans(query.events.size());
+  for (std::size_t i = 0; i < spans.size(); ++i) spans[i] = query.span_s(i);
+  if (query.performed()) return std::vector(spans.size(), median(spans));
+  float log_sum = 0;
+  for (std::size_t i = 0; i < spans.size(); ++i) {
+    log_sum += std::log(spans[i]);
+    spans[i] = std::exp(log_sum / static_cast<float>(i + 1));
+  }
+  return spans;
+}
+
+/// Minus the log of the share that each event's pitch has in the query.
+std::vector<float> pitch_rarities(const Query& query) {
+  constexpr float unseen_events = 7;  // are spread over as many pitches, so that a short query has no rare ones
+  std::map<long, float> counts;
+  for (const Event& event : query.events) ++counts[std::lround(event.pitch)];
+  std::vector<float> rarities;
+  rarities.reserve(query.events.size());
+  for (const Event& event : query.events)
+    rarities.push_back(
+        std::log((static_cast<float>(query.events.size()) + unseen_events) / (counts[std::lround(event.pitch)] + 1)));
+  return rarities;
 }
 
 /// The share of the event's span that is silent.
@@ -49,14 +70,21 @@ Profile::Profile(Query source, const Scores& model)
     : query(std::move(source)), scores(model), rows(query.events.size()) {
   if (query.exact_pitch) scores.key = {};
   if (query.contour) scores.key = {1, 0, 2};  // so each deviation is that of one step's direction
+  for (float* bonus : {&scores.whole_bonus, &scores.opening_bonus, &scores.closing_bonus})
+    *bonus *= wholeness_of(query);
   const std::vector<Event>& events = query.events;
-  const float median_s = median_span_s(query);
-  std::array<int, 2> intervals = {leap_class, leap_class};
-  std::array<int, 2> ratios = {no_ratio_class, no_ratio_class};
+  const std::vector<float> usual_s = usual_spans_s(query);
+  const std::vector<float> rarities = pitch_rarities(query);
+  const std::vector<Novelty> novelties = novelties_of(query, scores.habit);
+  const auto clipping = [&](std::size_t count) {
+    return std::min(scores.clip, scores.clip_each * static_cast<float>(count));
+  };
   for (std::size_t i = 0; i < rows.size(); ++i) {
     Row& row = rows[i];
     Block& own = row.blocks[0];
+    const Novelty& novelty = novelties[i];
     const float interval = i == 0 ? 0 : events[i].pitch - events[i - 1].pitch;
+    const float weight = novelty.repeats ? 1 / (1 + scores.repeat_doubt) : 1;
     own.main = static_cast<int>(i);
     own.pitch =
         query.contour && i > 0 ? rows[i - 1].blocks[0].pitch + static_cast<float>(sign(interval)) : events[i].pitch;
@@ -64,30 +92,30 @@ Profile::Profile(Query source, const Scores& model)
 
     if (query.pitched() && !events[i].any_pitch) {
       const float held =
-          query.timed ? std::clamp(std::min(events[i].duration_s, query.span_s(i)) / median_s, least_held, most_held)
+          query.timed ? std::clamp(std::min(events[i].duration_s, query.span_s(i)) / usual_s[i], least_held, most_held)
                       : 1;
-      own.pitch_weight = std::pow(held, scores.pitch_trust) /
+      own.pitch_weight = weight * std::pow(held, scores.pitch_trust) /
                          (1 + scores.leap_doubt * std::min(std::abs(interval), widest_doubted_leap));
-      const int next = i == 0 ? leap_class : interval_class(static_cast<int>(std::lround(interval)));
-      const float surprise =
-          query.contour ? 1 : std::min(interval_surprise(intervals[0], intervals[1], next), most_surprise);
-      row.pitch_bonus = own.pitch_weight * (scores.pitch_bonus + scores.pitch_surprise * surprise);
-      intervals = {intervals[1], next};
+      row.pitch_bonus = own.pitch_weight * (scores.pitch_bonus + scores.pitch_surprise * novelty.pitch_surprise +
+                                            scores.pitch_rarity * rarities[i]);
     }
     if (query.timed) {
-      const float length = std::clamp(query.span_s(i) / median_s, least_span, most_span);
-      own.span_weight = std::pow(length, scores.rhythm_trust) * std::exp(-scores.rest_doubt * rest_share(query, i));
+      const float length = std::clamp(query.span_s(i) / usual_s[i], least_span, most_span);
+      own.span_weight =
+          weight * std::pow(length, scores.rhythm_trust) * std::exp(-scores.rest_doubt * rest_share(query, i));
       if (i + 1 == rows.size()) own.span_weight *= scores.last_trust;
-      const int next = i == 0 ? no_ratio_class : ratio_class(own.span - rows[i - 1].blocks[0].span);
-      const float surprise = std::min(ratio_surprise(ratios[0], ratios[1], next), most_surprise);
-      row.rhythm_bonus = own.span_weight * (scores.rhythm_bonus + scores.rhythm_surprise * surprise);
-      ratios = {ratios[1], next};
+      row.rhythm_bonus = own.span_weight * (scores.rhythm_bonus + scores.rhythm_surprise * novelty.rhythm_surprise);
     }
     own.gain = row.pitch_bonus + row.rhythm_bonus;
-    row.start = query.pitched() && events[i].any_pitch ? impossible : 0;
+    if (events[i].starts_phrase) {
+      own.phrase = weight * scores.phrase_bonus;
+      own.gain -= weight * scores.phrase_cost;
+    }
+    row.start =
+        query.pitched() && events[i].any_pitch ? impossible : scores.whole_bonus - scores.variant_cost - clipping(i);
+    row.end = -clipping(rows.size() - 1 - i);
     row.insert = scores.insert * (query.pitched() ? std::max(own.pitch_weight, least_insert_share) : 1);
     row.omit = scores.omit;
-    row.phrase = events[i].starts_phrase ? scores.phrase_bonus : 0;
   }
   join_blocks();
 }
@@ -121,6 +149,7 @@ void Profile::join_blocks() {
       block.pitch = own(block.main).pitch + pitch_sum / std::max(block.pitch_weight, 1e-3F);
       block.span = std::log2(span_s);
       block.span_weight = own(last).span_weight;
+      block.phrase = own(first).phrase;
     }
   }
 }
@@ -132,20 +161,14 @@ float Profile::pitch_penalty(std::size_t row, float deviation) const {
   return tables[row][std::clamp<long>(std::lround(deviation), -table_reach, table_reach) + table_reach];
 }
 
-float Profile::units_per_nat() const {
+float Profile::perfect_score(std::size_t first, std::size_t end) const {
   float perfect = 0;
-  for (const Row& row : rows) perfect += row.blocks[0].gain;
-  return std::clamp(perfect_units / std::max(perfect, 1.0F), least_units_per_nat, most_units_per_nat);
+  for (std::size_t i = first; i < end; ++i) perfect += rows[i].blocks[0].gain + rows[i].blocks[0].phrase;
+  return perfect;
 }
 
-Profile profile_of(MelodyView stretch) {
-  Query query{.kind = QueryKind::tune};
-  float time = 0;
-  for (const Tone tone : stretch) {
-    query.events.push_back({static_cast<float>(tone.pitch()), time, tone.length(), false, tone.starts_phrase()});
-    time += tone.length();
-  }
-  return {std::move(query), fitted_scores(QueryKind::tune)};
+float Profile::units_per_nat() const {
+  return std::clamp(perfect_units / std::max(perfect_score(), 1.0F), least_units_per_nat, most_units_per_nat);
 }
 
 StepProfile::StepProfile(const Profile& profile)

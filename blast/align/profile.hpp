@@ -22,8 +22,9 @@ struct Profile {
     float pitch_weight = 0;
     float span = 0;  ///< log2 seconds
     float span_weight = 0;
-    float gain = 0;  ///< what matching it earns, before penalties
-    int main = 0;    ///< the row of its weightiest event
+    float gain = 0;    ///< what matching it earns, before penalties
+    float phrase = 0;  ///< the bonus for a note that starts a phrase
+    int main = 0;      ///< the row of its weightiest event
   };
 
   struct Row {
@@ -31,9 +32,9 @@ struct Profile {
     float pitch_bonus = 0;  ///< the two parts of blocks[0].gain
     float rhythm_bonus = 0;
     float start = 0;   ///< what an alignment that starts here starts with
+    float end = 0;     ///< what one that ends here gains
     float insert = 0;  ///< the cost of leaving this event out
     float omit = 0;    ///< of leaving out a note after it
-    float phrase = 0;  ///< the bonus for a note that starts a phrase
   };
 
   Profile(Query source, const Scores& model);
@@ -43,6 +44,13 @@ struct Profile {
 
   /// The cost of a note that lies `deviation` semitones under the row's pitch.
   [[nodiscard]] float pitch_penalty(std::size_t row, float deviation) const;
+
+  /// Whether an alignment is told its key, and keeps it. Otherwise it finds one.
+  [[nodiscard]] bool keeps_key() const { return query.exact_pitch || scores.model == Model::variant; }
+
+  /// What the rows from `first` up to `end` earn if they all match.
+  [[nodiscard]] float perfect_score(std::size_t first, std::size_t end) const;
+  [[nodiscard]] float perfect_score() const { return perfect_score(0, rows.size()); }
 
   /// The scale of the stages that work in bytes, at which a perfect match nearly fills one.
   [[nodiscard]] float units_per_nat() const;
@@ -80,8 +88,5 @@ struct StepProfile {
   float units_per_nat = 1;
   Moves moves = Moves::all;
 };
-
-/// For a stretch of a collection's own melody, of which relatives are wanted.
-[[nodiscard]] Profile profile_of(MelodyView stretch);
 
 }  // namespace musicblast::blast

@@ -11,12 +11,15 @@ namespace musicblast::blast {
 namespace {
 
 struct Scored {
-  int loss = 0;  ///< the narrow aligner's score, negated
+  int loss = 0;  ///< the score, negated
   std::uint32_t hash = 0;
   Address melody = 0;
 
   auto operator<=>(const Scored&) const = default;
 };
+
+/// A full byte may stand for any score, so all of those come first.
+int worth_of(std::uint8_t score) { return score == UINT8_MAX ? INT16_MAX : score; }
 
 /// The columns that the scan needs to see.
 std::span<const PanelColumn> scanned_columns(const Query& query, std::span<const PanelColumn> columns) {
@@ -30,10 +33,22 @@ int length_cost(const Query& query, float units_per_nat, std::size_t notes) {
   return query.from_start ? 0 : static_cast<int>(units_per_nat * nats);
 }
 
+/// Where a variant may beat the copies that chance gives, the narrow aligner looks for variants, and the scan's own
+/// ranking stands for copies.
+bool seeks_variants(const Scorer& scorer) {
+  constexpr float least_wholeness = 0.4F;
+  return scorer.variant() && wholeness_of(scorer.query()) >= least_wholeness;
+}
+
 class Cascade {
  public:
-  Cascade(const Profile& profile, CascadeLimits limits, std::vector<AddressRange> holes = {})
-      : query_(profile.query), steps_(profile), narrow_(profile), limits_(limits), holes_(std::move(holes)) {}
+  Cascade(const Scorer& scorer, CascadeLimits limits, std::vector<AddressRange> holes = {})
+      : query_(scorer.query()),
+        steps_(scorer.own()),
+        narrow_(seeks_variants(scorer) ? *scorer.variant() : scorer.own()),
+        rankings_(seeks_variants(scorer) ? 2 : 1),
+        limits_(limits),
+        holes_(std::move(holes)) {}
 
   /// The panel's melodies are numbered from `base`.
   void add(const Panel& panel, Address base) {
@@ -44,23 +59,26 @@ class Cascade {
       for (std::size_t batch = begin; batch < end; ++batch) add_batch(panel, batch, base, task);
       align_waiting(task);
       const std::lock_guard lock(mutex_);
-      scored_.insert(scored_.end(), task.scored.begin(), task.scored.end());
+      std::ranges::copy(task.narrowed, std::back_inserter(rankings_.front()));
+      std::ranges::copy(task.scanned, std::back_inserter(rankings_.back()));
     });
   }
 
-  [[nodiscard]] std::size_t passed() const { return scored_.size(); }
+  [[nodiscard]] std::size_t passed() const { return rankings_.front().size(); }
 
-  /// The best first. Of equal scores the lower hash wins.
+  /// The best of each ranking in turn, each with its copies. Of equal scores the lower hash wins.
   [[nodiscard]] std::vector<Address> best() {
-    std::ranges::make_heap(scored_, std::greater());
+    for (std::vector<Scored>& ranking : rankings_) std::ranges::make_heap(ranking, std::greater());
     std::vector<Address> melodies;
     std::unordered_set<Address> taken;
-    for (std::uint32_t last_hash = 0; !scored_.empty(); scored_.pop_back()) {
-      std::ranges::pop_heap(scored_, std::greater());
-      const Scored next = scored_.back();
-      if (melodies.size() >= limits_.aligned && next.hash != last_hash) break;
-      if (taken.insert(next.melody).second) melodies.push_back(next.melody);
-      last_hash = next.hash;
+    for (std::size_t turn = 0; melodies.size() < limits_.aligned; ++turn) {
+      std::vector<Scored>& scored = rankings_[turn % rankings_.size()];
+      if (scored.empty()) break;
+      for (const std::uint32_t hash = scored.front().hash; !scored.empty() && scored.front().hash == hash;
+           scored.pop_back()) {
+        std::ranges::pop_heap(scored, std::greater());
+        if (taken.insert(scored.back().melody).second) melodies.push_back(scored.back().melody);
+      }
     }
     return melodies;
   }
@@ -68,12 +86,15 @@ class Cascade {
  private:
   struct Task {
     NarrowBatch waiting;
-    std::vector<Scored> scored;  ///< the last of these are waiting
+    std::vector<Scored> narrowed;  ///< the last of these are waiting
+    std::vector<Scored> scanned;
   };
 
   void add_batch(const Panel& panel, std::size_t batch, Address base, Task& task) const {
     const std::span<const PanelColumn> columns = panel.columns(batch);
-    const LaneScores scores = limits_.least_scanned > 0 ? scan(steps_, scanned_columns(query_, columns)) : LaneScores();
+    const bool ranks_by_scan = rankings_.size() > 1;
+    const LaneScores scores =
+        limits_.least_scanned > 0 || ranks_by_scan ? scan(steps_, scanned_columns(query_, columns)) : LaneScores();
     const int least_for_any = least_for(panel.lane(batch, 0));  // the shortest
     for (std::size_t k = 0; k < batch_lanes; ++k) {
       if (scores[k] < least_for_any) continue;
@@ -82,8 +103,11 @@ class Cascade {
       const bool wanted =
           lane.notes > 0 && (lane.drums == 0 || !query_.pitched()) && (lane.first != 0 || !query_.from_start);
       if (!wanted || within_any(holes_, base + lane.melody)) continue;
+      if (ranks_by_scan)
+        task.scanned.push_back({length_cost(query_, steps_.units_per_nat, lane.notes) - worth_of(scores[k]), lane.hash,
+                                base + lane.melody});
       task.waiting.add(narrow_, columns, k, lane);
-      task.scored.push_back({length_cost(query_, narrow_.units_per_nat, lane.notes), lane.hash, base + lane.melody});
+      task.narrowed.push_back({length_cost(query_, narrow_.units_per_nat, lane.notes), lane.hash, base + lane.melody});
       if (task.waiting.size() == batch_lanes) align_waiting(task);
     }
   }
@@ -95,21 +119,18 @@ class Cascade {
 
   void align_waiting(Task& task) const {
     const LaneScores scores = task.waiting.align(narrow_);
-    for (std::size_t k = 0; Scored & scored : std::span(task.scored).last(task.waiting.size())) {
-      // A full byte may stand for any score, so all of those come first.
-      scored.loss = scores[k] == UINT8_MAX ? INT16_MIN : scored.loss - scores[k];
-      ++k;
-    }
+    for (std::size_t k = 0; Scored & scored : std::span(task.narrowed).last(task.waiting.size()))
+      scored.loss -= worth_of(scores[k++]);
     task.waiting.clear();
   }
 
   const Query& query_;
   StepProfile steps_;
   NarrowProfile narrow_;
+  std::vector<std::vector<Scored>> rankings_;  ///< the narrow aligner's, and perhaps the scan's
   CascadeLimits limits_;
   std::vector<AddressRange> holes_;
   std::mutex mutex_;
-  std::vector<Scored> scored_;
 };
 
 }  // namespace
@@ -134,28 +155,28 @@ int scan_score_for(const Profile& profile, const PreparedSet& sample, double sha
   return score;
 }
 
-Candidates best_by_scan(const Profile& profile, const PreparedSet& plain, CascadeLimits limits) {
-  const PreparedSet& prepared = profile.query.ignore_repeats ? plain.without_repeats() : plain;
+Candidates best_by_scan(const Scorer& scorer, const PreparedSet& plain, CascadeLimits limits) {
+  const PreparedSet& prepared = scorer.query().ignore_repeats ? plain.without_repeats() : plain;
   Candidates result{&prepared.melody_set()};
   if (result.melody_set->size() <= limits.aligned) {
     for (std::uint32_t k = 0; k < result.melody_set->size(); ++k) {
-      if (!profile.query.pitched() || !result.melody_set->entry(k).origin.drums) result.chosen.push_back(k);
+      if (!scorer.query().pitched() || !result.melody_set->entry(k).origin.drums) result.chosen.push_back(k);
     }
     return result;
   }
-  Cascade cascade(profile, limits);
+  Cascade cascade(scorer, limits);
   cascade.add(prepared.panel(), 0);
   for (const Address melody : cascade.best()) result.chosen.push_back(static_cast<std::uint32_t>(melody));
   return result;
 }
 
-Candidates best_by_scan(const Profile& profile, Collection& collection, CascadeLimits limits, StageLog& log) {
-  if (profile.query.ignore_repeats || collection.melodies() <= limits.aligned || collection.volumes().empty()) {
-    Candidates result = best_by_scan(profile, collection.whole(), limits);
+Candidates best_by_scan(const Scorer& scorer, Collection& collection, CascadeLimits limits, StageLog& log) {
+  if (scorer.query().ignore_repeats || collection.melodies() <= limits.aligned || collection.volumes().empty()) {
+    Candidates result = best_by_scan(scorer, collection.whole(), limits);
     log.end("load, scan and narrow", result.chosen.size(), "melodies");
     return result;
   }
-  Cascade cascade(profile, limits, collection.holes());
+  Cascade cascade(scorer, limits, collection.holes());
   collection.for_each_panel([&](const Panel& panel, Address base) { cascade.add(panel, base); });
   log.end("scan and narrow", cascade.passed(), "melodies");
   std::vector<Address> addresses = cascade.best();

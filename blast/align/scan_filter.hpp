@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blast/align/narrow.hpp"
+#include "blast/align/scorer.hpp"
 #include "blast/candidates.hpp"
 #include "blast/collection.hpp"
 #include "blast/settings.hpp"
@@ -18,8 +19,8 @@ struct CascadeLimits {
 [[nodiscard]] int scan_score_for(const Profile& profile, const PreparedSet& sample, double share);
 
 /// Neither depends on the order of the melodies.
-[[nodiscard]] Candidates best_by_scan(const Profile& profile, const PreparedSet& prepared, CascadeLimits limits);
-[[nodiscard]] Candidates best_by_scan(const Profile& profile, Collection& collection, CascadeLimits limits,
+[[nodiscard]] Candidates best_by_scan(const Scorer& scorer, const PreparedSet& prepared, CascadeLimits limits);
+[[nodiscard]] Candidates best_by_scan(const Scorer& scorer, Collection& collection, CascadeLimits limits,
                                       StageLog& log);
 
 }  // namespace musicblast::blast

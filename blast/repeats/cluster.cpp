@@ -10,9 +10,7 @@ namespace {
 
 constexpr std::size_t most_prototypes = 2000;
 constexpr std::size_t most_members = 400'000;  ///< in all clusters together
-constexpr float least_cover = 0.8F;            ///< of a segment, by an alignment that carries it
-constexpr float least_identity = 0.4F;
-constexpr float chained_identity = 0.8F;  ///< a member so near the prototype passes it on in turn
+constexpr float chained_identity = 0.8F;       ///< a member so near the prototype passes it on in turn
 constexpr float periodic_identity = 0.85F;
 constexpr std::uint32_t bucket_events = 32;
 
@@ -26,7 +24,10 @@ struct Mapping {
 class ClusterBuilder {
  public:
   ClusterBuilder(const Similarity& similarity, std::span<const SelfAlignment> alignments)
-      : lead_(similarity.compares_steps() ? 1 : 0), own_scores_(1), buckets_(similarity.size() / bucket_events + 1) {
+      : fidelity_(similarity.fidelity()),
+        lead_(similarity.compares_steps() ? 1 : 0),
+        own_scores_(1),
+        buckets_(similarity.size() / bucket_events + 1) {
     for (std::size_t i = 0; i < similarity.size(); ++i)
       own_scores_.push_back(own_scores_.back() + std::max(0.0F, similarity(i, i)));
     for (const SelfAlignment& pairs : alignments) {
@@ -54,7 +55,7 @@ class ClusterBuilder {
       const Member source = sources[next];
       for (Member image : images(source.segment)) {
         image.identity *= source.identity;
-        if (image.identity < least_identity || clashes(image.segment)) continue;
+        if (image.identity < fidelity_.least_identity || clashes(image.segment)) continue;
         members.emplace(image.segment.begin, image);
         cluster.score = std::max(cluster.score, image.identity * own_score(prototype));
         if (image.identity >= chained_identity && image.segment.size() >= prototype.size()) sources.push_back(image);
@@ -85,7 +86,8 @@ class ClusterBuilder {
       const SelfAlignment& pairs = *mapping.pairs;
       const auto first = std::ranges::lower_bound(pairs, segment.begin + lead_, {}, mapping.from);
       const auto end = std::ranges::lower_bound(pairs, segment.end, {}, mapping.from);
-      if (static_cast<float>(end - first) < least_cover * static_cast<float>(segment.size() - lead_)) continue;
+      if (static_cast<float>(end - first) < fidelity_.least_cover * static_cast<float>(segment.size() - lead_))
+        continue;
       const Pair& last = *std::prev(end);
       const float score = last.score - (first == pairs.begin() ? 0 : std::prev(first)->score);
       // An opening step scores nothing, but is no fault.
@@ -97,6 +99,7 @@ class ClusterBuilder {
     return found;
   }
 
+  Fidelity fidelity_;
   std::uint32_t lead_;
   std::vector<double> own_scores_;  ///< running sum of each event's score against itself
   std::vector<std::vector<Mapping>> buckets_;

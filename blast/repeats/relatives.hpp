@@ -1,41 +1,42 @@
-// What the melodies of a collection share, without comparing all pairs.
+// What the melodies of a collection share: a search with each of them, made cheap.
 //
-// An index of long words names a few likely relatives for each stretch of each melody, and only those are aligned with
-// it: by the narrow aligner, and then in full where that promises a pair. So the time grows in step with the
-// collection. Variants drift in key and tempo, which the X-drop extension of a self-search would not follow.
+// An index of words names some likely relatives for each melody, the narrow aligner chooses among those, and a few are
+// scored in full. So the time grows in step with the collection. In a small one, every pair meets in the narrow
+// aligner.
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
-#include "blast/align/narrow.hpp"
-#include "blast/significance/statistics.hpp"
+#include "blast/repeats/kinship.hpp"
 
 namespace musicblast::blast {
 
-/// A stretch of one melody that matches a stretch of another, of a different piece.
+/// A melody that was the query, and one of another piece that it found.
 struct RelatedPair {
-  struct Side {
-    std::uint32_t melody = 0;
-    std::uint32_t first_note = 0;
-    std::uint32_t last_note = 0;
-  };
-
-  Side query;
-  Side target;
-  float score = 0;
-  float identity = 0;  ///< the score against that of a perfect match
-  double evalue = 0;   ///< how many pairs of the whole collection would score as well by chance
+  std::uint32_t query = 0;
+  std::uint32_t target = 0;
+  Kinship kinship;
 };
 
-/// Those with at most `evalue`. A pair is usually found from both sides. Drums are left out.
-/// `progress` is told how many melodies of how many are done. It may throw, to stop the work.
-[[nodiscard]] std::vector<RelatedPair> find_relatives(
-    const MelodySet& melody_set, const Reference& reference, double evalue,
-    const std::function<void(std::size_t, std::size_t)>& progress = {});
+struct RelativeSearch {
+  /// The query for a melody, which may have been sung or played. Without this, all are taken as written. Thread-safe.
+  std::function<Query(std::uint32_t melody)> query_for;
+  /// Told how many melodies of how many are done. It may throw, to stop the work.
+  std::function<void(std::size_t, std::size_t)> progress;
+  /// What a shared passage needs. By default, chance gives that once among all pairs.
+  std::optional<double> least_rarity;
+};
 
-/// The narrow aligner's scores of a stretch against the first melodies of the sample, in nats and falling.
-[[nodiscard]] std::vector<float> few_chance_scores(const NarrowProfile& profile, const NarrowBatch& few);
-[[nodiscard]] NarrowBatch few_of(const Reference& reference);
+/// The pairs that are one tune, or share a passage. `targets`
+/// may be `queries`, and then a pair is usually found from both sides. `reference` is of the targets. Drums are left
+/// out.
+[[nodiscard]] std::vector<RelatedPair> find_relatives(const MelodySet& queries, const MelodySet& targets,
+                                                      const Reference& reference, const RelativeSearch& search = {});
+
+[[nodiscard]] inline double pairs_among(const MelodySet& queries, const MelodySet& targets) {
+  return static_cast<double>(queries.size()) * static_cast<double>(targets.size());
+}
 
 }  // namespace musicblast::blast

@@ -11,9 +11,7 @@
 namespace musicblast::blast::repeats {
 namespace {
 
-constexpr float x_drop = 16.0F;  ///< enough to pass one left-out note, which also spoils three ratios
 constexpr float ungapped_drop = 3.0F;
-constexpr float gap_cost = 5.0F;
 constexpr float trigger_share = 0.7F;  ///< of a significant score, which an ungapped stretch needs to be extended
 /// A word is paired with so many of its next occurrences. Farther repeats are seeded by their rarer words, or follow
 /// from a chain of nearer ones.
@@ -37,7 +35,9 @@ struct SelfPolicy {
   [[nodiscard]] float score(std::size_t move, Point end) const {
     if (end.row >= end.column) return barred;
     if (move == match) return similarity(end.row - 1, end.column - 1);
-    return similarity.starts_line(move == skip_earlier ? end.row - 1 : end.column - 1) ? barred : -gap_cost;
+    return similarity.starts_line(move == skip_earlier ? end.row - 1 : end.column - 1)
+               ? barred
+               : -similarity.fidelity().gap_cost;
   }
 
   const Similarity& similarity;
@@ -64,7 +64,7 @@ class SelfAligner {
 
   void extend(Point anchor) {
     std::vector<Edit> path;
-    x_drop_.extend(policy_, anchor, x_drop, &path);
+    x_drop_.extend(policy_, anchor, policy_.similarity.fidelity().x_drop, &path);
     SelfAlignment pairs;
     float score = 0;
     std::size_t known = 0;
@@ -122,6 +122,8 @@ std::vector<Point> table_peaks(const Similarity& similarity, float least_score) 
     std::size_t origin = 0;
   };
   const std::size_t size = similarity.size();
+  const float gap_cost = similarity.fidelity().gap_cost;
+  const float x_drop = similarity.fidelity().x_drop;
   std::map<std::size_t, std::pair<float, Point>> peaks;
   std::vector<Path> above(size), row(size);
   for (std::size_t i = 0; i < size; ++i) {
@@ -149,15 +151,15 @@ std::vector<Point> table_peaks(const Similarity& similarity, float least_score) 
 
 }  // namespace
 
-double log_evalue(double score, std::size_t events) {
-  return 2 * std::log(static_cast<double>(events)) - std::log(2.0) - lambda * score;
+Significance self_significance(std::size_t events) {
+  return {Tail::of_log_odds(lambda), static_cast<double>(events) * static_cast<double>(events) / 2};
 }
 
 SelfSearch self_search(const Similarity& similarity, double most_evalue, bool exhaustive) {
   const std::size_t size = similarity.size();
   if (size < 2) return {};
   SelfSearch result{.table_cells = size * (size - 1) / 2};
-  const auto least_score = static_cast<float>(std::max(1.0, (log_evalue(0, size) - std::log(most_evalue)) / lambda));
+  const auto least_score = static_cast<float>(std::max(1.0, self_significance(size).score_for(most_evalue)));
   SelfAligner aligner(similarity, least_score, result);
   if (exhaustive) {
     for (const Point peak : table_peaks(similarity, least_score)) aligner.extend(peak);

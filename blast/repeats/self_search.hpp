@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "blast/repeats/similarity.hpp"
+#include "blast/significance/statistics.hpp"
 
 namespace musicblast::blast::repeats {
 
@@ -28,7 +29,7 @@ struct SelfSearch {
 /// started from the peaks of the full Smith-Waterman table instead of from seeds, which takes quadratic time.
 [[nodiscard]] SelfSearch self_search(const Similarity& similarity, double most_evalue, bool exhaustive = false);
 
-/// The natural logarithm of how many alignments would score so much if the sequence's steps were shuffled.
-[[nodiscard]] double log_evalue(double score, std::size_t events);
+/// What alignments would score if the steps of a sequence of so many events were shuffled.
+[[nodiscard]] Significance self_significance(std::size_t events);
 
 }  // namespace musicblast::blast::repeats

@@ -9,17 +9,7 @@
 namespace musicblast::blast::repeats {
 namespace {
 
-// How often each thing holds between an event and its true repeat. Round guesses, the same for every piece.
-constexpr float same_move_share = 0.78F;
-constexpr float near_move_share = 0.17F;  ///< another step of the scale, or a tonal answer
-constexpr float same_ratio_share = 0.93F;
-constexpr float same_chord_share = 0.8F;
-const float other_move = std::log(1 - same_move_share - near_move_share);
-const float other_ratio = std::log(1 - same_ratio_share);
-const float other_chord = std::log(1 - same_chord_share);
-
 constexpr float most_nats = 3;  ///< for one facet of one event: a rare one is mostly seen only in its own repeats
-constexpr float ratio_tolerance = 0.45F;
 constexpr std::size_t neighbourhood = 6;  ///< events either way
 constexpr float barrier = -1000;
 
@@ -35,8 +25,12 @@ bool near(int a, int b) { return std::abs(a - b) <= 2 && a * b > 0; }
 
 }  // namespace
 
-Similarity::Similarity(std::span<const Slice> events, Likeness likeness)
+Similarity::Similarity(std::span<const Slice> events, Likeness likeness, const Fidelity& fidelity)
     : likeness_(likeness),
+      fidelity_(fidelity),
+      other_move_(std::log(1 - fidelity.same_move - fidelity.near_move)),
+      other_ratio_(std::log(1 - fidelity.same_ratio)),
+      other_chord_(std::log(1 - fidelity.same_chord)),
       by_move_(likeness != Likeness::rhythm),
       by_ratio_(likeness == Likeness::rhythm || likeness == Likeness::melody),
       by_chord_((likeness == Likeness::chords || likeness == Likeness::melody) &&
@@ -81,19 +75,20 @@ void Similarity::weigh() {
     };
     const auto same_move = [&](const Features& other) { return other.move == step.move; };
     const auto same_ratio = [&](const Features& other) {
-      return std::abs(other.ratio - step.ratio) <= ratio_tolerance;
+      return std::abs(other.ratio - step.ratio) <= fidelity_.ratio_tolerance;
     };
     const auto same_chord = [&](const Features& other) { return other.chord == step.chord; };
-    step.same_move = nats(same_move_share + (has_near ? 0 : near_move_share), chance_of(moves[step.move], same_move));
+    step.same_move =
+        nats(fidelity_.same_move + (has_near ? 0 : fidelity_.near_move), chance_of(moves[step.move], same_move));
     float chance = each;
     for (auto other = moves.lower_bound(step.move - 2); other != moves.upper_bound(step.move + 2); ++other) {
       if (other->first != step.move && near(other->first, step.move)) chance += other->second;
     }
-    step.near_move = has_near ? std::min(nats(near_move_share, chance), step.same_move / 2) : other_move;
-    const auto alike = std::ranges::upper_bound(ratios, step.ratio + ratio_tolerance) -
-                       std::ranges::lower_bound(ratios, step.ratio - ratio_tolerance);
-    step.same_ratio = nats(same_ratio_share, chance_of(each * static_cast<float>(alike), same_ratio));
-    step.same_chord = nats(same_chord_share, chance_of(chords[step.chord], same_chord));
+    step.near_move = has_near ? std::min(nats(fidelity_.near_move, chance), step.same_move / 2) : other_move_;
+    const auto alike = std::ranges::upper_bound(ratios, step.ratio + fidelity_.ratio_tolerance) -
+                       std::ranges::lower_bound(ratios, step.ratio - fidelity_.ratio_tolerance);
+    step.same_ratio = nats(fidelity_.same_ratio, chance_of(each * static_cast<float>(alike), same_ratio));
+    step.same_chord = nats(fidelity_.same_chord, chance_of(chords[step.chord], same_chord));
   }
 }
 
@@ -105,12 +100,13 @@ float Similarity::operator()(std::size_t a, std::size_t b) const {
   if (by_move_)
     sum += x.move == y.move       ? std::min(x.same_move, y.same_move)
            : near(x.move, y.move) ? std::min(x.near_move, y.near_move)
-                                  : other_move;
+                                  : other_move_;
   if (by_ratio_)
-    sum += std::abs(x.ratio - y.ratio) <= ratio_tolerance ? std::min(x.same_ratio, y.same_ratio) : other_ratio;
+    sum +=
+        std::abs(x.ratio - y.ratio) <= fidelity_.ratio_tolerance ? std::min(x.same_ratio, y.same_ratio) : other_ratio_;
   if (by_chord_) {
     const bool as_thick = std::popcount(x.chord) == std::popcount(y.chord);
-    sum += x.chord == y.chord ? std::min(x.same_chord, y.same_chord) : other_chord / (as_thick ? 2 : 1);
+    sum += x.chord == y.chord ? std::min(x.same_chord, y.same_chord) : other_chord_ / (as_thick ? 2 : 1);
   }
   return sum;
 }

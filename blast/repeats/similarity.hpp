@@ -19,10 +19,30 @@ enum class Likeness : std::uint8_t {
   chords,
 };
 
+/// How faithful a true repeat is.
+struct Fidelity {
+  // How often each thing holds between an event and its repeat.
+  float same_move;
+  float near_move;  ///< another step of the scale, or a tonal answer
+  float same_ratio;
+  float same_chord;
+  float ratio_tolerance;  ///< in log2
+  float gap_cost;         ///< in nats
+  float x_drop;           ///< enough to pass a left-out note, which also spoils three ratios
+  float least_cover;      ///< of a segment, by an alignment that carries it to another place
+  float least_identity;   ///< with the prototype, for that place to count
+};
+
+/// Round guesses, the same for every piece.
+inline constexpr Fidelity as_written = {0.78F, 0.17F, 0.93F, 0.8F, 0.45F, 5, 16, 0.8F, 0.4F};
+/// Set so that takes of (n)ASAP's piano pieces give the repeats that their scores give.
+inline constexpr Fidelity as_played = {0.75F, 0.12F, 0.8F, 0.6F, 0.55F, 2.5F, 24, 0.7F, 0.35F};
+
 class Similarity {
  public:
-  Similarity(std::span<const Slice> events, Likeness likeness);
+  Similarity(std::span<const Slice> events, Likeness likeness, const Fidelity& fidelity = as_written);
 
+  [[nodiscard]] const Fidelity& fidelity() const { return fidelity_; }
   [[nodiscard]] std::size_t size() const { return steps_.size(); }
 
   /// In nats, for the steps that lead to two events. No alignment can afford to pass the start of a line.
@@ -54,6 +74,10 @@ class Similarity {
   void weigh();
 
   Likeness likeness_;
+  Fidelity fidelity_;
+  float other_move_;  ///< what each facet scores where it differs
+  float other_ratio_;
+  float other_chord_;
   bool by_move_;
   bool by_ratio_;
   bool by_chord_;

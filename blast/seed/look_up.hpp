@@ -7,7 +7,8 @@
 
 namespace musicblast::blast {
 
-/// A bin of diagonals has a bit for each word, so a long query is looked up in windows, up to so many.
+/// A bin of diagonals has a bit for each word, so a long query is looked up in windows. Each has the whole budget, or
+/// its share of so many budgets.
 inline constexpr int most_windows = 6;
 
 /// A seed hit in a melody that has been read.

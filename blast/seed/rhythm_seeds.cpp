@@ -102,9 +102,10 @@ Candidates best_by_rhythm_seeds(const Profile& profile, Collection& collection, 
   log.end("read melodies", located.size(), "melodies");
   auto fetched = std::make_unique<MelodySet>(located);
   const PreparedSet prepared(std::move(located));
-  Candidates result{fetched.get(),
-                    best_by_scan(profile, prepared, {0, std::max(sensitivity.aligned, 3 * settings.top)}).chosen,
-                    std::move(fetched)};
+  Candidates result{
+      fetched.get(),
+      best_by_scan(Scorer(profile.query), prepared, {0, std::max(sensitivity.aligned, 3 * settings.top)}).chosen,
+      std::move(fetched)};
   log.end("narrow", result.chosen.size(), "melodies");
   return result;
 }

@@ -57,7 +57,7 @@ Melody best_stretch(const Profile& profile, const Candidates& candidates) {
 /// A few notes with a slip may share no word with a variant, which still shares many with the query's best hit.
 void add_variants_of_best(const Profile& profile, Collection& collection, const WordShares& shares,
                           const Sensitivity& sensitivity, Candidates& candidates) {
-  const StepProfile steps(profile_of(best_stretch(profile, candidates)));
+  const StepProfile steps(Profile(query_of(best_stretch(profile, candidates)), {Model::copy}));
   const Sensitivity less = {.postings = sensitivity.postings / 3, .diagonals = sensitivity.diagonals / 8};
   StageLog unused;
   MelodySet& melody_set = *candidates.fetched;
@@ -115,7 +115,7 @@ Candidates best_by_seeds(const Profile& profile, Collection& collection, const W
                     std::move(melody_set)};
   log.end("gapped extension", result.chosen.size(), "melodies");
 
-  if (!result.chosen.empty() && profile.query.kind == QueryKind::fragment) {
+  if (!result.chosen.empty() && is_fragment(profile.query)) {
     add_variants_of_best(profile, collection, shares, sensitivity, result);
     log.end("variants of the best hit", result.chosen.size(), "melodies");
   }

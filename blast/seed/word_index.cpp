@@ -42,10 +42,8 @@ void WordIndex::for_each_word(const std::function<void(std::span<const Posting>)
 }
 
 std::vector<std::uint32_t> WordIndex::vote(std::vector<Word> words, std::uint32_t near, std::size_t most_each) const {
-  std::ranges::sort(words);
-  words.erase(std::unique(words.begin(), words.end()), words.end());
   std::vector<std::pair<std::uint32_t, float>> votes;
-  for (const Word word : words) {
+  for (const Word word : distinct(std::move(words))) {
     const std::span<const Posting> all = find(word);
     const float rarity = std::log1p(static_cast<float>(places_) / static_cast<float>(all.size() + all.empty()));
     for (const Posting posting : nearest(all, near, most_each)) votes.emplace_back(posting.place, rarity);

@@ -28,6 +28,14 @@ std::vector<Slice> slices_of(MelodyView melody) {
   return slices;
 }
 
+std::vector<Slice> slices_of(const Query& query) {
+  std::vector<Slice> slices;
+  slices.reserve(query.events.size());
+  for (const Event& event : query.events)
+    slices.push_back({.pitch = static_cast<int>(std::lround(event.pitch)), .onset = event.onset_s});
+  return slices;
+}
+
 std::vector<Word> words_of(std::span<const Slice> slices, Alphabet alphabet, std::size_t steps) {
   constexpr std::uint64_t golden_ratio = 0x9E3779B97F4A7C15;
   std::vector<int> letters;
@@ -40,6 +48,17 @@ std::vector<Word> words_of(std::span<const Slice> slices, Alphabet alphabet, std
     words.push_back(static_cast<Word>(hash >> 32));
   }
   return words;
+}
+
+std::vector<Word> distinct(std::vector<Word> words) {
+  std::ranges::sort(words);
+  words.erase(std::unique(words.begin(), words.end()), words.end());
+  return words;
+}
+
+float repeated_share(std::vector<Word> words) {
+  const auto count = static_cast<float>(words.size());
+  return words.empty() ? 0 : 1 - static_cast<float>(distinct(std::move(words)).size()) / count;
 }
 
 int scale_steps(int semitones) {

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "blast/melody.hpp"
+#include "blast/query.hpp"
 
 namespace musicblast::blast {
 
@@ -22,6 +22,7 @@ struct Slice {
 };
 
 [[nodiscard]] std::vector<Slice> slices_of(MelodyView melody);
+[[nodiscard]] std::vector<Slice> slices_of(const Query& query);
 
 /// What a letter says about the step from one slice to the next.
 enum class Alphabet : std::uint8_t {
@@ -37,6 +38,12 @@ using Word = std::uint32_t;
 
 /// For each slice that has `steps` more after it, a hash of the letters of those steps.
 [[nodiscard]] std::vector<Word> words_of(std::span<const Slice> slices, Alphabet alphabet, std::size_t steps);
+
+/// The share of the words that have come before.
+[[nodiscard]] float repeated_share(std::vector<Word> words);
+
+/// Each once, in order.
+[[nodiscard]] std::vector<Word> distinct(std::vector<Word> words);
 
 /// Steps of a scale, up or down: a major and a minor third are both 2.
 [[nodiscard]] int scale_steps(int semitones);

@@ -26,4 +26,12 @@ MelodySet Sample::melodies() const {
   return melody_set;
 }
 
+MelodySet sample_of(const MelodySet& melody_set) {
+  Sample sample;
+  for (std::size_t k = 0; k < melody_set.size(); ++k) {
+    if (!melody_set.entry(k).origin.drums) sample.offer(melody_set[k]);
+  }
+  return sample.melodies();
+}
+
 }  // namespace musicblast::blast

@@ -1,4 +1,4 @@
-// The calibration sample: a fixed random part of a collection, on which each query's chance scores are measured.
+// The calibration sample: a fixed random part of a collection, which shows what its melodies are like.
 #pragma once
 
 #include <cstdint>
@@ -25,5 +25,8 @@ class Sample {
  private:
   std::map<std::uint64_t, Melody> openings_;
 };
+
+/// The sample of those melodies that are not drums.
+[[nodiscard]] MelodySet sample_of(const MelodySet& melody_set);
 
 }  // namespace musicblast::blast

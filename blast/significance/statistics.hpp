@@ -1,58 +1,50 @@
-// E-values. Scales and repeated notes match everything and rare figures nothing, so no one distribution fits all
-// queries. Each query is scored against a sample of the collection, and the tail of those scores is extrapolated.
+// E-values. Every one that musicblast gives comes from here.
 #pragma once
 
-#include <span>
-#include <vector>
-
-#include "blast/collection.hpp"
-#include "blast/seed/seeds.hpp"
+#include <array>
+#include <cstdint>
 
 namespace musicblast::blast {
 
 /// A hit with an E-value up to this is called significant.
 inline constexpr double significant_evalue = 0.01;
 
-/// The melodies that stand for chance. Thread-safe.
-class Reference {
- public:
-  /// From the samples of all the collections searched. Too small a sample is filled up with synthetic melodies.
-  explicit Reference(std::vector<MelodySet> samples);
-
-  [[nodiscard]] const PreparedSet& prepared() const { return prepared_; }
-  [[nodiscard]] const WordShares& word_shares() const;
-
- private:
-  PreparedSet prepared_;
-  mutable std::once_flag shares_made_;
-  mutable std::optional<WordShares> shares_;
-};
-
-/// The chance that an unrelated melody reaches a score: exponential, as the tail of a Gumbel distribution is.
+/// How rarely chance reaches each score in one comparison. A score's rarity is minus the log of how often that is.
 class Tail {
  public:
-  static constexpr std::size_t depth = 96;  ///< how many of the sample's best scores the fit needs
+  static constexpr std::array<double, 7> knot_rarities = {0, 3, 6, 9, 12, 15, 20};
+  using Knots = std::array<double, knot_rarities.size()>;
 
-  /// `best` are the highest of `count` scores, falling. True relatives among them are found and left out. Their slope
-  /// is noisy, so it is drawn towards `usual_scale`.
-  Tail(std::span<const float> best, std::size_t count, float usual_scale);
-  Tail() = default;
+  /// Straight between `knots`, which are the rising scores that have `knot_rarities`. Past the last, the rarity grows
+  /// by 1 with each `far_scale` of score.
+  Tail(const Knots& knots, double far_scale) : knots_(knots), far_scale_(far_scale) {}
+  /// Of log-odds scores from one starting point (Karlin and Altschul): a score's rarity is `lambda` times itself.
+  [[nodiscard]] static Tail of_log_odds(double lambda);
 
-  /// From the scores of a few dozen unrelated melodies, falling, for a query of whole tunes. It is rougher.
-  [[nodiscard]] static Tail from_few(std::span<const float> scores, float usual_scale);
-
-  /// The number of melodies, of so many, that are expected to score as well by chance.
-  [[nodiscard]] double evalue(float score, double melodies) const;
-  /// The score that has a small E-value.
-  [[nodiscard]] double score_for(double evalue, double melodies) const;
+  [[nodiscard]] double rarity_of(double score) const;
+  [[nodiscard]] double score_of(double rarity) const;
 
  private:
-  double anchor_ = 0;  ///< a score,
-  double share_ = 1;   ///< the share of melodies that reach it,
-  double scale_ = 1;   ///< and the nats of score for each nat by which that share falls
+  Knots knots_;
+  double far_scale_;
 };
 
-/// The mean of the better of some falling scores, and how quickly they fall with the logarithm of their rank.
-[[nodiscard]] std::pair<double, double> upper_level(std::span<const float> scores);
+/// A tail, and how many chances chance had.
+struct Significance {
+  Tail tail = Tail::of_log_odds(1);
+  double comparisons = 1;  ///< in one try: melodies in a search, or cells in a piece's own table
+  double tries = 1;        ///< hearings of one query, looks at it while it grows, windows of a long recording
+
+  /// How many comparisons would score as well by chance. It never passes their number, and is never 0.
+  [[nodiscard]] double evalue(double score) const;
+  /// The same, for one that may be too small for a double.
+  [[nodiscard]] double log10_evalue(double score) const;
+  /// The score that has a small E-value.
+  [[nodiscard]] double score_for(double evalue) const;
+};
+
+/// For a figure that stands in `count` of so many `places`: how many of so many `figures` would recur as often by
+/// chance, by the Poisson distribution. `surprise` is minus the log of its chance at one place.
+[[nodiscard]] double log10_evalue_of_count(double surprise, std::int64_t count, double places, double figures);
 
 }  // namespace musicblast::blast

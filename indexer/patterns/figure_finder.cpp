@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <set>
 
+#include "blast/significance/statistics.hpp"
 #include "corpora/layout/strands.hpp"
 #include "indexer/transcribe/tune/tune_grid.hpp"
 
@@ -55,14 +55,6 @@ blast::repeats::Figure figure_of(const Pattern& pattern, bool frequent) {
     start += bar.length.value();
   }
   return figure;
-}
-
-/// How many of so many figures would recur as often by chance among so many places, by the Poisson distribution.
-double log10_evalue(double surprise, std::int64_t count, double figures, double places) {
-  const auto others = static_cast<double>(count - 1);
-  const double log_expected = std::log(places) - surprise;
-  const double log_chance = std::exp(log_expected) >= others ? 0 : others * log_expected - std::lgamma(others + 1);
-  return std::round(10 * (std::log(figures) + std::min(log_chance, 0.0)) / std::numbers::ln10) / 10;
 }
 
 }  // namespace
@@ -138,8 +130,9 @@ corpora::Library FigureFinder::finish(int least_count, const std::unordered_set<
     if (prototypes[k] != k || pattern.count < least_count) continue;
     pattern.pieces = std::ssize(std::set(pieces.begin(), pieces.end()));
     pattern.spread_percent = static_cast<int>(100 * differing[k] / pattern.count);
-    pattern.log10_evalue =
-        log10_evalue(surprise_of(figures[k]), pattern.count - differing[k], static_cast<double>(ranked.size()), places);
+    const double log10_evalue = blast::log10_evalue_of_count(surprise_of(figures[k]), pattern.count - differing[k],
+                                                             places, static_cast<double>(ranked.size()));
+    pattern.log10_evalue = std::round(10 * log10_evalue) / 10;
     library.push_back(std::move(pattern));
   }
   variants_.clear();

@@ -153,9 +153,37 @@ std::vector<Passage> on_notes(const std::vector<Passage>& rough, const corpora::
   return sections;
 }
 
+std::string letter_of(const Passage& section) { return section.label.substr(0, section.label.find('\'')); }
+
+/// A figure that comes back is no section beside others that are many times as long. It joins a neighbour: one of its
+/// own letter if there is one, or else the one before it.
+std::vector<Passage> without_scraps(std::vector<Passage> sections) {
+  constexpr double widest_ratio = 10;
+  constexpr double always_a_section_s = 15;
+  const auto length_s = [](const Passage& section) { return section.end_s - section.start_s; };
+  while (sections.size() > 1) {
+    const auto [shortest, longest] = std::ranges::minmax_element(sections, {}, length_s);
+    if (length_s(*shortest) >= std::min(length_s(*longest) / widest_ratio, always_a_section_s)) break;
+    const bool is_last = shortest + 1 == sections.end();
+    const bool joins_next =
+        shortest == sections.begin() || (!is_last && letter_of(shortest[1]) == letter_of(*shortest));
+    Passage& host = shortest[joins_next ? 1 : -1];
+    host = {std::min(host.start_s, shortest->start_s), std::max(host.last_s, shortest->last_s),
+            std::max(host.end_s, shortest->end_s), host.notes + shortest->notes, host.label};
+    sections.erase(shortest);
+  }
+  // Letters may have gone, and with them the plain section that a prime stood beside.
+  std::map<std::string, std::string> letters;
+  for (Passage& section : sections) {
+    const auto [entry, is_first] = letters.try_emplace(letter_of(section), section_letter(letters.size()));
+    section.label = entry->second + (!is_first && section.label.ends_with('\'') ? "'" : "");
+  }
+  return sections;
+}
+
 std::size_t letters_in(const std::vector<Passage>& sections) {
   std::set<std::string> letters;
-  for (const Passage& section : sections) letters.insert(section.label.substr(0, section.label.find('\'')));
+  for (const Passage& section : sections) letters.insert(letter_of(section));
   return letters.size();
 }
 
@@ -183,11 +211,11 @@ std::vector<Passage> sections_of(const corpora::Piece& piece, const Repeats& rep
   std::map<std::size_t, Stretch> stretches = repeated_stretches(repeats, piece.notes.size());
   fill_gaps(stretches, piece);
   std::vector<Passage> sections = lettered(stretches, piece);
-  if (letters_in(sections) <= most_plain_letters) return sections;
+  if (letters_in(sections) <= most_plain_letters) return without_scraps(sections);
   join_unique(stretches);
   sections = lettered(stretches, piece);
   const std::vector<Passage> rondo = on_notes(refrains_and_episodes(piece, repeats), piece);
-  return !rondo.empty() && letters_in(rondo) < letters_in(sections) ? rondo : sections;
+  return without_scraps(!rondo.empty() && letters_in(rondo) < letters_in(sections) ? rondo : sections);
 }
 
 std::string form_text(const std::vector<Passage>& sections) {

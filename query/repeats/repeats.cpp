@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "corpora/error.hpp"
 #include "query/repeats/motifs.hpp"
@@ -74,7 +73,7 @@ std::vector<Pattern> choose_themes(std::span<const View> views, std::size_t note
   std::vector<Candidate> candidates;
   for (const View& view : views) {
     for (const Cluster& cluster : view.clusters) {
-      if (log_evalue(cluster.score, view.sequence.events().size()) > 0) continue;
+      if (self_significance(view.sequence.events().size()).evalue(cluster.score) > most_evalue) continue;
       candidates.push_back(
           {&view.sequence, &cluster, static_cast<double>(view.sequence.notes(cluster.prototype).size())});
     }
@@ -106,7 +105,7 @@ void add_diagonals(const View& view, Repeats& repeats) {
   const std::span events = view.sequence.events();
   for (const SelfAlignment& pairs : view.search.alignments) {
     Diagonal diagonal{.score = pairs.back().score,
-                      .log10_evalue = log_evalue(pairs.back().score, events.size()) / std::numbers::ln10,
+                      .log10_evalue = self_significance(events.size()).log10_evalue(pairs.back().score),
                       .whole_texture = view.sequence.whole_texture()};
     const std::size_t stride = pairs.size() / 32 + 1;
     for (std::size_t i = 0; i < pairs.size() + stride - 1; i += stride) {
@@ -129,8 +128,9 @@ Repeats find_repeats(const corpora::Piece& piece, const RepeatOptions& options) 
   Sequence voices = Sequence::of_voices(piece);
   const bool one_line = std::ranges::count(voices.events(), true, &Slice::starts_line) <= 1;
   if (!one_line && options.likeness != Likeness::chords) views.push_back({std::move(voices)});
+  const Fidelity& fidelity = was_played(piece) ? as_played : as_written;
   tbb::parallel_for_each(views, [&](View& view) {
-    const Similarity similarity(view.sequence.events(), options.likeness);
+    const Similarity similarity(view.sequence.events(), options.likeness, fidelity);
     view.search = self_search(similarity, most_evalue, options.exhaustive);
     if (options.find == RepeatKind::themes) view.clusters = clusters_of(similarity, view.search.alignments);
   });

@@ -2,26 +2,40 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "indexer/voices/lines.hpp"
+#include "query/align/chords.hpp"
 
 namespace musicblast::query {
 
 using blast::Slice;
 
+bool was_played(const corpora::Piece& piece) {
+  return !piece.bars.empty() && piece.timing == corpora::Timing::notated && !is_written(piece);
+}
+
 Sequence Sequence::of_texture(const corpora::Piece& piece) {
   Sequence sequence(piece);
   sequence.whole_texture_ = true;
+  const bool played = was_played(piece);
+  double last_onset_s = 0;
   for (const indexer::TidyNote& note : indexer::tidied_notes(piece, indexer::main_notes(piece))) {
-    if (sequence.events_.empty() || sequence.events_.back().onset != note.onset_s) {
+    const bool joins = !sequence.notes_.empty() &&
+                       (note.onset_s == last_onset_s ||
+                        (played && piece.notes[note.index].position == piece.notes[sequence.notes_.back()].position));
+    if (!joins) {
       sequence.events_.push_back({.pitch = note.pitch, .onset = note.onset_s});
       sequence.first_notes_.push_back(sequence.notes_.size());
     }
-    Slice& chord = sequence.events_.back();
-    chord.chord |= static_cast<std::uint16_t>(1 << (chord.pitch - note.pitch) % 12);
+    last_onset_s = note.onset_s;
+    sequence.events_.back().pitch = std::max(sequence.events_.back().pitch, note.pitch);
     sequence.notes_.push_back(static_cast<std::uint32_t>(note.index));
     ++sequence.first_notes_.back();
+  }
+  for (std::uint32_t k = 0; k < sequence.events_.size(); ++k) {
+    Slice& chord = sequence.events_[k];
+    for (const std::uint32_t note : sequence.notes({k, k + 1}))
+      chord.chord |= static_cast<std::uint16_t>(1 << (chord.pitch - piece.notes[note].pitch) % 12);
   }
   return sequence;
 }
@@ -49,7 +63,7 @@ Pattern Sequence::pattern(const blast::repeats::Cluster& cluster) const {
   };
   Pattern pattern{.whole_texture = whole_texture_,
                   .score = cluster.score,
-                  .log10_evalue = blast::repeats::log_evalue(cluster.score, events_.size()) / std::numbers::ln10};
+                  .log10_evalue = blast::repeats::self_significance(events_.size()).log10_evalue(cluster.score)};
   std::vector<blast::repeats::Member> members = cluster.members;
   std::ranges::stable_sort(members, {}, [&](const auto& member) { return events_[member.segment.begin].onset; });
   for (const auto& [segment, identity] : members) {

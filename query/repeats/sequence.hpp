@@ -9,9 +9,13 @@
 
 namespace musicblast::query {
 
+/// Whether the piece is a performance that has been given its bars: its chords are not quite together.
+[[nodiscard]] bool was_played(const corpora::Piece& piece);
+
 class Sequence {
  public:
-  /// An event for each chord. The piece must outlive the sequence.
+  /// An event for each chord; in a performance, for each chord that the transcriber has found. The piece must outlive
+  /// the sequence.
   [[nodiscard]] static Sequence of_texture(const corpora::Piece& piece);
 
   /// The piece's voices, one after another: those that it states, or else separated ones.

@@ -2,76 +2,197 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
+#include <set>
 
+#include "blast/repeats/relatives.hpp"
+#include "blast/significance/statistics.hpp"
+#include "query/search/question.hpp"
 #include "store/snapshot.hpp"
 
 namespace musicblast::query {
 namespace {
 
-using blast::RelatedPair;
+/// A stretch of one line of a piece.
+struct LineSpan {
+  blast::Origin origin;
+  std::uint32_t first_note = 0;
+  std::uint32_t last_note = 0;
+};
 
-std::vector<std::vector<std::size_t>> groups_of(const Shared& shared, Relation loosest) {
-  std::vector<std::size_t> parent(shared.pieces.size());
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](std::size_t piece) {
-    while (parent[piece] != piece) piece = parent[piece] = parent[parent[piece]];
-    return piece;
-  };
-  for (const SharedPassage& pair : shared.pairs) {
-    if (pair.relation > loosest) continue;
-    const auto [low, high] = std::minmax({root(pair.sides[0].piece), root(pair.sides[1].piece)});
-    parent[high] = low;
+/// What two lines of two pieces share.
+struct Link {
+  Relation relation = Relation::passage;
+  blast::Kinship kinship;
+  double strength = 0;
+  double evalue = 0;
+  std::array<LineSpan, 2> sides;
+
+  [[nodiscard]] bool better_than(const Link& other) const {
+    return std::tuple(relation, -kinship.rarity, sides[0].origin.line) <
+           std::tuple(other.relation, -other.kinship.rarity, other.sides[0].origin.line);
   }
-  std::vector<std::vector<std::size_t>> groups(parent.size());
-  for (std::size_t piece = 0; piece < parent.size(); ++piece) groups[root(piece)].push_back(piece);
-  std::erase_if(groups, [](const auto& group) { return group.size() < 2; });
-  std::stable_sort(groups.begin(), groups.end(), [](const auto& a, const auto& b) { return a.size() > b.size(); });
-  return groups;
+};
+
+/// The pieces that pass a filter.
+class Side {
+ public:
+  Side(const std::filesystem::path& database, const store::Filter& filter)
+      : source_(database), snapshot_(source_, filter), melodies_(snapshot_.whole().melody_set()) {
+    // A line that was heard keeps its cents only in its record.
+    std::map<store::PieceId, std::vector<std::uint32_t>> lines;
+    for (std::uint32_t k = 0; k < melodies_.size(); ++k) lines[melodies_.entry(k).origin.piece].push_back(k);
+    for (const auto& [piece, melodies] : lines) {
+      const store::Record record = snapshot_.database().record(piece);
+      if (!was_heard(record.piece)) continue;
+      for (const std::uint32_t k : melodies)
+        heard_[k] = query_of_line(record.piece, record.lines.at(melodies_.entry(k).origin.line));
+    }
+  }
+
+  [[nodiscard]] store::Database& database() { return snapshot_.database(); }
+  [[nodiscard]] const blast::MelodySet& melodies() const { return melodies_; }
+  [[nodiscard]] blast::Query query_for(std::uint32_t melody) const {
+    const auto heard = heard_.find(melody);
+    return heard != heard_.end() ? heard->second : blast::query_of(melodies_[melody]);
+  }
+
+ private:
+  store::Source source_;
+  store::Snapshot snapshot_;
+  const blast::MelodySet& melodies_;
+  std::map<std::uint32_t, blast::Query> heard_;
+};
+
+/// Two accompaniments may be alike in pieces that are not, so one of the lines must be its piece's first.
+Relation relation_of(const Link& link) {
+  if (link.strength <= 0 || (link.sides[0].origin.line > 0 && link.sides[1].origin.line > 0)) return Relation::passage;
+  return link.kinship.duplicate ? Relation::duplicate : Relation::variant;
 }
 
-SharedPassage::Side side_of(std::size_t piece, const store::Record& record, const store::Line& line,
-                            RelatedPair::Side notes) {
-  const corpora::Note& first = record.piece.notes[line.notes.at(notes.first_note)];
-  const corpora::Note& last = record.piece.notes[line.notes.at(notes.last_note)];
+/// Keeps the best link of each pair of pieces.
+class Links {
+ public:
+  using Places = std::pair<std::size_t, std::size_t>;
+
+  explicit Links(std::span<const store::PieceId> order) {
+    for (const store::PieceId piece : order) places_.emplace(piece, places_.size());
+  }
+
+  void add(const Side& from, const Side& to, const std::function<void(std::size_t, std::size_t)>& progress) {
+    const blast::MelodySet& targets = to.melodies();
+    const blast::Reference reference(targets);
+    const blast::RelativeSearch search{[&](std::uint32_t melody) { return from.query_for(melody); }, progress};
+    const blast::Significance by_rarity{.comparisons = pairs_among(from.melodies(), targets)};
+    for (const auto& [query, target, kinship] : find_relatives(from.melodies(), targets, reference, search)) {
+      const blast::Alignment& passage = kinship.passage;
+      Link link{.kinship = kinship,
+                .strength = kinship.strength(static_cast<double>(targets.size())),
+                .evalue = by_rarity.evalue(kinship.rarity),
+                .sides = {{{from.melodies().entry(query).origin, passage.first_event, passage.last_event},
+                           {targets.entry(target).origin, passage.first_note, passage.last_note}}}};
+      link.relation = relation_of(link);
+      if (link.relation != Relation::passage || link.evalue <= 1) keep(link);
+    }
+  }
+
+  [[nodiscard]] const std::map<Places, Link>& best() const { return best_; }
+
+ private:
+  void keep(Link link) {
+    Places places = {places_.at(link.sides[0].origin.piece), places_.at(link.sides[1].origin.piece)};
+    if (places.first > places.second) {
+      std::swap(places.first, places.second);
+      std::swap(link.sides[0], link.sides[1]);
+    }
+    const auto [entry, added] = best_.try_emplace(places, link);
+    if (!added && link.better_than(entry->second)) entry->second = link;
+  }
+
+  std::map<store::PieceId, std::size_t> places_;
+  std::map<Places, Link> best_;
+};
+
+SharedPassage::Side side_of(std::size_t piece, const store::Record& record, const LineSpan& stretch) {
+  const store::Line& line = record.lines.at(stretch.origin.line);
+  const std::size_t last_note = std::min<std::size_t>(stretch.last_note, line.notes.size() - 1);  // singers go round
+  const corpora::Note& first = record.piece.notes[line.notes.at(stretch.first_note)];
+  const corpora::Note& last = record.piece.notes[line.notes[last_note]];
   return {piece,
           line.name,
           first.onset_s,
           last.end_s(),
           corpora::BarNames(record.piece).between(first.onset_s, last.onset_s),
-          notes.last_note - notes.first_note + 1};
+          last_note - stretch.first_note + 1};
+}
+
+/// Two pieces are duplicates only if they have about as many notes, so a tune is no duplicate of its harmonisation.
+bool are_as_long(const store::PieceSummary& a, const store::PieceSummary& b) {
+  constexpr double least_share = 0.85;
+  const auto [fewer, more] = std::minmax(a.notes, b.notes);
+  return static_cast<double>(fewer) >= least_share * static_cast<double>(more);
+}
+
+Shared describe(const Links& links, std::span<const store::PieceId> order, store::Database& database) {
+  Shared shared;
+  shared.pairs.reserve(links.best().size());
+  std::map<std::size_t, std::vector<std::pair<LineSpan, SharedPassage::Side*>>> sides;
+  for (const auto& [places, link] : links.best()) {
+    SharedPassage& pair = shared.pairs.emplace_back(
+        SharedPassage{link.relation, {}, link.kinship.score, link.evalue, link.kinship.identity});
+    sides[places.first].emplace_back(link.sides[0], &pair.sides[0]);
+    sides[places.second].emplace_back(link.sides[1], &pair.sides[1]);
+  }
+  for (const auto& [place, stretches] : sides) {
+    const store::Record record = database.record(order[place]);
+    for (const auto& [stretch, side] : stretches) *side = side_of(shared.pieces.size(), record, stretch);
+    shared.pieces.push_back(database.summary(order[place]).value());
+  }
+
+  std::vector<blast::Tie> duplicates;
+  std::vector<blast::Tie> variants;
+  for (auto pair = shared.pairs.begin(); const auto& [places, link] : links.best()) {
+    const blast::Tie tie = {static_cast<std::uint32_t>(pair->sides[0].piece),
+                            static_cast<std::uint32_t>(pair->sides[1].piece), link.strength};
+    if (pair->relation == Relation::duplicate && !are_as_long(shared.pieces[tie.first], shared.pieces[tie.second]))
+      pair->relation = Relation::variant;
+    if (pair->relation == Relation::duplicate) duplicates.push_back(tie);
+    if (pair->relation != Relation::passage) variants.push_back(tie);
+    ++pair;
+  }
+  shared.duplicates = blast::connected_groups(shared.pieces.size(), duplicates);
+  shared.families = blast::families_of(shared.pieces.size(), std::move(variants));
+  std::ranges::stable_sort(shared.pairs, {}, &SharedPassage::evalue);
+  return shared;
 }
 
 }  // namespace
 
-Shared find_shared(const std::filesystem::path& database, double evalue,
-                   const std::function<void(std::size_t, std::size_t)>& progress) {
-  store::Source source(database);
-  store::Snapshot snapshot(source);
-  const blast::MelodySet& melodies = snapshot.whole().melody_set();
-  const std::vector<PieceLink> links = link_pieces(
-      melodies, blast::find_relatives(melodies, blast::Reference(std::vector{snapshot.sample()}), evalue, progress),
-      snapshot.database().find());
+std::string_view name_of(Relation relation) {
+  return std::array{"duplicate", "variant", "passage"}[static_cast<int>(relation)];
+}
 
-  Shared shared{.searched = snapshot.pieces()};
-  shared.pairs.reserve(links.size());
-  std::map<store::PieceId, std::vector<std::pair<RelatedPair::Side, SharedPassage::Side*>>> sides;
-  for (const PieceLink& link : links) {
-    SharedPassage& pair = shared.pairs.emplace_back(SharedPassage{
-        link.relation, {}, link.best.score, link.best.evalue, std::clamp(link.best.identity, 0.0F, 1.0F)});
-    sides[melodies.entry(link.best.query.melody).origin.piece].emplace_back(link.best.query, &pair.sides[0]);
-    sides[melodies.entry(link.best.target.melody).origin.piece].emplace_back(link.best.target, &pair.sides[1]);
+Shared find_shared(const std::filesystem::path& database, const SharedOptions& options,
+                   const std::function<void(std::size_t, std::size_t)>& progress) {
+  Side own(database, options.filter);
+  const std::vector<store::PieceId> order = own.database().find();
+  const std::vector<store::PieceId> own_pieces = own.database().find(options.filter);
+  std::set<store::PieceId> searched(own_pieces.begin(), own_pieces.end());
+  Links links(order);
+  if (options.against) {
+    // From both sides, since a hum finds its song better than the song finds the hum.
+    Side other(database, *options.against);
+    const std::size_t total = own.melodies().size() + other.melodies().size();
+    const auto progress_from = [&](std::size_t start) {
+      return [&, start](std::size_t done, std::size_t) { progress ? progress(start + done, total) : void(); };
+    };
+    links.add(own, other, progress_from(0));
+    links.add(other, own, progress_from(own.melodies().size()));
+    for (const store::PieceId piece : other.database().find(*options.against)) searched.insert(piece);
+  } else {
+    links.add(own, own, progress);
   }
-  for (const store::PieceId id : snapshot.database().find()) {
-    if (!sides.contains(id)) continue;
-    const store::Record record = snapshot.database().record(id);
-    for (const auto& [found, side] : sides[id])
-      *side = side_of(shared.pieces.size(), record, record.lines.at(melodies.entry(found.melody).origin.line), found);
-    shared.pieces.push_back(snapshot.database().summary(id).value());
-  }
-  std::ranges::stable_sort(shared.pairs, {}, &SharedPassage::evalue);
-  shared.duplicates = groups_of(shared, Relation::duplicate);
-  shared.families = groups_of(shared, Relation::variant);
+  Shared shared = describe(links, order, own.database());
+  shared.searched = searched.size();
   return shared;
 }
 

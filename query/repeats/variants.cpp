@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "blast/align/align.hpp"
+#include "blast/align/scorer.hpp"
 #include "blast/quantile.hpp"
 #include "corpora/written.hpp"
 #include "query/excerpt.hpp"
@@ -51,10 +51,11 @@ class VariantWriter {
  private:
   void align(std::size_t begin, std::size_t end) {
     if (end < begin + least_stretch_notes || variant_.melody.size() < least_stretch_notes) return;
-    const blast::Profile profile = blast::profile_of(blast::MelodyView(first_.melody).subspan(begin, end - begin));
-    const blast::Alignment found = blast::align_scalar(profile, variant_.melody);
-    if (found.score < least_stretch_nats) return;
-    write(blast::trace(profile, variant_.melody, found), begin);
+    const blast::Scorer scorer(blast::query_of(blast::MelodyView(first_.melody).subspan(begin, end - begin)));
+    const blast::Match match = scorer.score(variant_.melody);
+    if (match.score < least_stretch_nats) return;
+    const blast::Alignment& found = match.passages.front();
+    write(blast::trace(scorer.profile_of(match), variant_.melody, found), begin);
     align(begin, begin + found.first_event);
     align(begin + found.last_event + 1, end);
   }

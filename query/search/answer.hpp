@@ -20,6 +20,15 @@ struct Pair {
   double onset_s = 0;
 };
 
+/// A stretch of the query.
+struct QuerySpan {
+  int first_event = 0;
+  int last_event = 0;
+  double start_s = 0;  ///< in the query's file
+  double end_s = 0;
+  std::optional<corpora::BarRange> bars;  ///< if the query has any
+};
+
 struct Place {
   int line = 0;  ///< an index into the record's lines
   std::string part;
@@ -30,27 +39,32 @@ struct Place {
   std::optional<double> tempo_ratio;    ///< above 1 if the query is faster
   double score = 0;
   double evalue = 0;
+  QuerySpan in_query;
   std::vector<Pair> pairs;
 };
 
 struct Hit {
   std::size_t database = 0;  ///< an index into the searcher's
   store::PieceSummary piece;
-  Place best;
-  std::vector<Place> places;  ///< all of them in order of time, if that was asked for
-  std::uint64_t setting = 0;  ///< equal where the matched lines differ only in key and tempo
-  std::size_t tune = 0;       ///< the index of the best hit that is a setting of the same tune
+  Place best;                   ///< the best passage, with the score and the E-value of all of them
+  std::vector<Place> passages;  ///< in the order of the query, each with a score and an E-value of its own
+  std::vector<Place> places;    ///< all of them in order of time, if that was asked for
+  std::uint64_t setting = 0;    ///< equal where the matched lines differ only in key and tempo
+  std::size_t tune = 0;         ///< the index of the best hit that is a setting of the same tune
+  bool taught = false;          ///< an iterated search learnt from it
 };
 
 struct Answer {
-  std::vector<Hit> hits;    ///< best first, one for each piece
-  std::size_t pieces = 0;   ///< searched
-  std::size_t reading = 0;  ///< the one of the question's readings that gave the best hit, and all of these
-  blast::Tail tail;         ///< how well that reading matches by chance
-  double search_space = 0;
+  std::vector<Hit> hits;             ///< best first, one for each piece
+  std::size_t pieces = 0;            ///< searched
+  std::size_t reading = 0;           ///< the one of the question's readings that gave the best hit, and all of these
+  blast::Significance significance;  ///< how well that reading matches by chance
   int rounds = 1;
   bool converged = false;
   blast::StageLog log;
+
+  /// Whether the first hit is so unlike chance that there is no need to listen on.
+  [[nodiscard]] bool certain() const { return !hits.empty() && hits.front().best.evalue <= blast::significant_evalue; }
 };
 
 }  // namespace musicblast::query

@@ -45,56 +45,146 @@ double transposition_of(const std::vector<Pair>& pairs, const blast::Query& quer
   return offsets.empty() ? fallback : offsets[offsets.size() / 2];
 }
 
-Place place_of(const Question& question, const blast::Outcome& outcome, const store::Record& record, std::size_t line,
-               const std::vector<std::uint32_t>& notes, blast::MelodyView melody, const blast::Alignment& alignment,
-               float score) {
-  const corpora::Piece& piece = record.piece;
-  const blast::Query& query = question.query;
-  const corpora::Note& first = piece.notes[notes[alignment.first_note]];
-  const corpora::Note& last = piece.notes[notes[std::min<std::size_t>(alignment.last_note, notes.size() - 1)]];
-  Place place{static_cast<int>(line), record.lines[line].name, first.onset_s, last.end_s()};
-  place.bars = corpora::BarNames(piece).between(first.onset_s, last.onset_s);
-  place.score = score;
-  place.evalue = outcome.tail.evalue(score, outcome.search_space);
-  place.pairs = pairs_of(blast::trace(outcome.profile, melody, alignment), piece, notes);
-  if (query.pitched() && !query.contour) place.transposition = transposition_of(place.pairs, query, alignment.key);
-
-  double piece_s = last.onset_s - first.onset_s;
-  if (alignment.last_note >= notes.size()) {  // on into the repeat
-    piece_s += last.duration_s + piece.notes[notes[alignment.last_note - notes.size()]].onset_s -
-               piece.notes[notes[0]].onset_s;
-  }
-  const double query_s = query.events[alignment.last_event].onset_s - query.events[alignment.first_event].onset_s;
-  if (question.has_tempo && query_s > 0 && piece_s > 0) place.tempo_ratio = piece_s / query_s;
-  return place;
+std::uint64_t setting_of(blast::MelodyView melody) {
+  blast::Melody plain;
+  for (const blast::Tone tone : melody)
+    plain.push_back({static_cast<std::uint8_t>(tone.pitch() - melody[0].pitch()), tone.span});
+  if (!plain.empty()) plain.back().span = 0;
+  return blast::hash_of(plain);
 }
+
+/// Whether the events from `first` to `last` come again `shift` later, in any key.
+bool recurs(const blast::Query& query, int first, int last, int shift) {
+  constexpr float tolerance = 0.05F;  // of a semitone, and of a length
+  const auto step = [&](int event) { return query.events[event + 1].pitch - query.events[event].pitch; };
+  for (int event = first; event < last; ++event) {
+    if (std::abs(step(event + shift) - step(event)) > tolerance ||
+        std::abs(query.span_s(event + shift) / query.span_s(event) - 1) > tolerance)
+      return false;
+  }
+  return true;
+}
+
+/// Says where alignments with one line of a piece lie.
+class Describer {
+ public:
+  Describer(const Question& question, const blast::Outcome& outcome, const store::Record& record, std::size_t line,
+            blast::MelodyView melody)
+      : question_(question),
+        outcome_(outcome),
+        piece_(record.piece),
+        line_(line),
+        melody_(melody),
+        bars_(record.piece),
+        query_bars_(question.barred) {
+    if (line < record.lines.size()) {
+      part_ = record.lines[line].name;
+      notes_ = aligned_notes(record.piece, record.lines[line], question.query);
+    }
+    if (notes_.size() != melody.size())
+      throw store::StoreError("the index does not agree with its pieces; 'musicblast check --repair' rebuilds it");
+  }
+
+  [[nodiscard]] Place place_of(const blast::Match& match, const blast::Alignment& alignment, float score) const {
+    const blast::Query& query = question_.query;
+    const corpora::Note& first = piece_.notes[notes_[alignment.first_note]];
+    const corpora::Note& last = piece_.notes[notes_[std::min<std::size_t>(alignment.last_note, notes_.size() - 1)]];
+    Place place{static_cast<int>(line_), part_, first.onset_s, last.end_s()};
+    place.bars = bars_.between(first.onset_s, last.onset_s);
+    place.in_query = span_of(static_cast<int>(alignment.first_event), static_cast<int>(alignment.last_event));
+    set_score(place, score);
+    place.pairs = pairs_of(blast::trace(outcome_.scorer.profile_of(match), melody_, alignment), piece_, notes_);
+    if (query.pitched() && !query.contour) place.transposition = transposition_of(place.pairs, query, alignment.key);
+
+    double piece_s = last.onset_s - first.onset_s;
+    if (alignment.last_note >= notes_.size()) {  // on into the repeat
+      piece_s += last.duration_s + piece_.notes[notes_[alignment.last_note - notes_.size()]].onset_s -
+                 piece_.notes[notes_[0]].onset_s;
+    }
+    const double query_s = query.events[alignment.last_event].onset_s - query.events[alignment.first_event].onset_s;
+    if (question_.has_tempo && query_s > 0 && piece_s > 0) place.tempo_ratio = piece_s / query_s;
+    return place;
+  }
+
+  void set_score(Place& place, float score) const {
+    place.score = score;
+    place.evalue = outcome_.significance.evalue(score);
+  }
+
+  /// What the query repeats counts for little, so a passage may be found only where it first comes. This adds it
+  /// wherever it comes again.
+  void add_recurrences(std::vector<Place>& passages) const {
+    const std::vector<blast::Event>& events = question_.query.events;
+    std::vector<bool> taken(events.size());
+    const auto take = [&](const QuerySpan& span) {
+      std::fill(taken.begin() + span.first_event, taken.begin() + span.last_event + 1, true);
+    };
+    for (const Place& passage : passages) take(passage.in_query);
+    for (std::size_t k = 0, found = passages.size(); k < found; ++k) {
+      const int first = passages[k].in_query.first_event;
+      const int last = passages[k].in_query.last_event;
+      for (int shift = last - first + 1; last + shift < std::ssize(events); ++shift) {
+        if (taken[first + shift] || taken[last + shift] || !recurs(question_.query, first, last, shift)) continue;
+        Place again = passages[k];
+        again.in_query = span_of(first + shift, last + shift);
+        for (Pair& pair : again.pairs) pair.event += pair.event >= 0 ? shift : 0;
+        if (again.transposition) *again.transposition += events[first + shift].pitch - events[first].pitch;
+        take(again.in_query);
+        passages.push_back(std::move(again));
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] QuerySpan span_of(int first_event, int last_event) const {
+    const blast::Event& last = question_.query.events[last_event];
+    const double start_s = question_.start_s + question_.query.events[first_event].onset_s;
+    const double last_s = question_.start_s + last.onset_s;
+    constexpr double rounding_s = 1e-3;  // an event's time is a float, which may fall just short of its bar line
+    return {first_event, last_event, start_s, last_s + last.duration_s,
+            query_bars_.between(start_s + rounding_s, last_s + rounding_s)};
+  }
+
+  const Question& question_;
+  const blast::Outcome& outcome_;
+  const corpora::Piece& piece_;
+  std::size_t line_;
+  blast::MelodyView melody_;
+  corpora::BarNames bars_;
+  corpora::BarNames query_bars_;
+  std::string part_;
+  std::vector<std::uint32_t> notes_;
+};
 
 }  // namespace
 
-Place describe(const Question& question, const blast::Outcome& outcome, const store::Record& record,
-               const blast::Hit& hit) {
-  const std::size_t line = hit.origin.line;
-  const auto notes = line < record.lines.size() ? aligned_notes(record.piece, record.lines[line], question.query)
-                                                : std::vector<std::uint32_t>();
-  if (notes.size() != hit.melody.size())
-    throw store::StoreError("the index does not agree with its pieces; 'musicblast check --repair' rebuilds it");
-  return place_of(question, outcome, record, line, notes, hit.melody, hit.alignment, hit.score);
+Hit describe(const Question& question, const blast::Outcome& outcome, const store::Record& record,
+             const blast::Hit& hit) {
+  const Describer describer(question, outcome, record, hit.origin.line, hit.melody);
+  Hit described{.database = hit.collection, .setting = setting_of(hit.melody), .taught = hit.taught};
+  for (const blast::Alignment& passage : hit.match.passages)
+    described.passages.push_back(describer.place_of(hit.match, passage, passage.score));
+  described.best = described.passages.front();
+  describer.set_score(described.best, hit.match.score);
+  describer.set_score(described.passages.front(), hit.match.score - hit.match.further);
+  if (!question.query.performed()) describer.add_recurrences(described.passages);
+  std::ranges::sort(described.passages, {}, [](const Place& passage) { return passage.in_query.first_event; });
+  return described;
 }
 
 std::vector<Place> describe_all(const Question& question, const blast::Outcome& outcome, const store::Record& record,
                                 const blast::Hit& best) {
   constexpr float nearly_nats = 6;  // about what the prior gives the beginning over any other note
-  const auto significant = static_cast<float>(outcome.tail.score_for(blast::significant_evalue, outcome.search_space));
-  const float least = std::min(significant, best.score - nearly_nats);
+  const auto significant = static_cast<float>(outcome.significance.score_for(blast::significant_evalue));
+  const float least = std::min(significant, best.match.score - best.match.further - nearly_nats);
   std::vector<Place> places;
   for (std::size_t line = 0; line < record.lines.size(); ++line) {
     if (record.lines[line].drums && question.query.pitched()) continue;
     blast::Melody melody = store::melody_of(record.piece, record.lines[line]);
     if (question.query.ignore_repeats) melody = blast::without_repeats(melody);
-    const std::vector<std::uint32_t> notes = aligned_notes(record.piece, record.lines[line], question.query);
-    for (const auto& [alignment, score] : blast::all_places(outcome.profile, melody, least)) {
-      places.push_back(place_of(question, outcome, record, line, notes, melody, alignment, score));
-    }
+    const Describer describer(question, outcome, record, line, melody);
+    for (const blast::Match& match : blast::all_places(outcome.scorer, melody, least))
+      places.push_back(describer.place_of(match, match.passages.front(), match.score));
   }
   std::stable_sort(places.begin(), places.end(), [](const Place& a, const Place& b) { return a.start_s < b.start_s; });
   // Two lines may share their notes.
@@ -103,14 +193,6 @@ std::vector<Place> describe_all(const Question& question, const blast::Outcome& 
   };
   places.erase(std::unique(places.begin(), places.end(), same), places.end());
   return places;
-}
-
-std::uint64_t setting_of(blast::MelodyView melody) {
-  blast::Melody plain;
-  for (const blast::Tone tone : melody)
-    plain.push_back({static_cast<std::uint8_t>(tone.pitch() - melody[0].pitch()), tone.span});
-  if (!plain.empty()) plain.back().span = 0;
-  return blast::hash_of(plain);
 }
 
 }  // namespace musicblast::query

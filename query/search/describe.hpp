@@ -1,4 +1,4 @@
-// From the engine's hits back to bars, seconds and notes.
+// From the engine's hits to places in a piece and in the query.
 #pragma once
 
 #include "blast/search.hpp"
@@ -7,14 +7,12 @@
 
 namespace musicblast::query {
 
-[[nodiscard]] Place describe(const Question& question, const blast::Outcome& outcome, const store::Record& record,
-                             const blast::Hit& hit);
+/// Sets all but the hit's piece, places and tune.
+[[nodiscard]] Hit describe(const Question& question, const blast::Outcome& outcome, const store::Record& record,
+                           const blast::Hit& hit);
 
-/// Every place, in any line of the piece, that is significant or nearly as good as the best.
+/// The places, in all of the piece's lines, that are significant or nearly as good as the best.
 [[nodiscard]] std::vector<Place> describe_all(const Question& question, const blast::Outcome& outcome,
                                               const store::Record& record, const blast::Hit& best);
-
-/// A hash that key and tempo do not change.
-[[nodiscard]] std::uint64_t setting_of(blast::MelodyView melody);
 
 }  // namespace musicblast::query

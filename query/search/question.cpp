@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "blast/align/scorer.hpp"
 #include "blast/quantile.hpp"
 #include "corpora/abc/reader.hpp"
 #include "corpora/limits.hpp"
@@ -13,6 +14,7 @@
 #include "indexer/hear/recording.hpp"
 #include "indexer/hear/sung_notes.hpp"
 #include "indexer/prepare.hpp"
+#include "indexer/transcribe/rhythm/quantise.hpp"
 
 namespace musicblast::query {
 namespace {
@@ -21,8 +23,6 @@ using blast::Event;
 
 constexpr std::array<std::string_view, 5> hearing_names = {"hum", "tap", "melody", "rhythm", "played"};
 
-/// From so many notes on, a written query is taken for a tune whose variants are wanted.
-constexpr std::size_t tune_events = 20;
 constexpr double curve_hop_s = 0.032;
 constexpr double most_curve_frames = 400;
 
@@ -99,11 +99,10 @@ Question finish(blast::Query query, Hearing natural, const QuestionOptions& opti
   }
   if (as != Hearing::hum || query.contour || query.exact_pitch) query.curve.clear();
   if (as == Hearing::played && query.timed && !query.contour && !query.exact_pitch) draw_curve(query);
-  query.kind = !pitched                                             ? blast::QueryKind::tap
-               : as == Hearing::hum                                 ? blast::QueryKind::hum
-               : as == Hearing::played                              ? blast::QueryKind::played
-               : query.events.size() < tune_events || query.contour ? blast::QueryKind::fragment
-                                                                    : blast::QueryKind::tune;
+  query.kind = !pitched                ? blast::QueryKind::tap
+               : as == Hearing::hum    ? blast::QueryKind::hum
+               : as == Hearing::played ? blast::QueryKind::played
+                                       : blast::QueryKind::written;
   return {std::move(query), as, !options.as};
 }
 
@@ -283,6 +282,28 @@ Question question_from_sound(const indexer::Heard& heard, const QuestionOptions&
   return std::move(*question);
 }
 
+bool was_heard(const corpora::Piece& piece) {
+  const auto off_pitch = std::ranges::count_if(piece.notes, [](const corpora::Note& note) { return note.cents != 0; });
+  return piece.recording || 2 * off_pitch > std::ssize(piece.notes);
+}
+
+blast::Query query_of_line(const corpora::Piece& piece, const store::Line& line) {
+  if (!was_heard(piece)) return blast::query_of(store::melody_of(piece, line));
+  std::vector<corpora::Note> notes;
+  notes.reserve(line.notes.size());
+  for (const std::uint32_t index : line.notes) notes.push_back(piece.notes[index]);
+  const bool played = hearings_of(notes).front() == Hearing::played;
+  blast::Query query{.kind = played ? blast::QueryKind::played : blast::QueryKind::hum};
+  for (corpora::Note note : notes) {
+    note.onset_s -= notes.front().onset_s;
+    if (played) note.cents = 0;
+    query.events.push_back(event_of(note));
+  }
+  // In a longer one, the curve's frames would be longer than its notes.
+  if (!notes.empty() && notes.size() <= blast::Scorer::long_side) draw_curve(query);
+  return query;
+}
+
 Question question_from_line(const corpora::Piece& piece, const store::Line& line, const QuestionOptions& options) {
   blast::Query query;
   for (const std::uint32_t index : line.notes) {
@@ -290,7 +311,10 @@ Question question_from_line(const corpora::Piece& piece, const store::Line& line
     note.onset_s -= piece.notes[line.notes.front()].onset_s;
     query.events.push_back(event_of(note));
   }
-  return finish(std::move(query), line.drums ? Hearing::rhythm : Hearing::melody, options);
+  Question question = finish(std::move(query), line.drums ? Hearing::rhythm : Hearing::melody, options);
+  question.start_s = piece.notes[line.notes.front()].onset_s;
+  if (!indexer::is_free_playing(piece)) question.barred.bars = piece.bars;
+  return question;
 }
 
 Question question_from_text(Typed kind, std::string_view text, const QuestionOptions& options) {

@@ -39,7 +39,8 @@ struct Question {
   Hearing as = Hearing::melody;
   bool guessed = false;
   bool has_tempo = true;  ///< false for typed text, whose seconds are made up
-  double start_s = 0;     ///< the time of the first event in a recording or a pitch track
+  double start_s = 0;     ///< the time of the first event in its file
+  corpora::Piece barred;  ///< the bars of a query that has any, and nothing else
   Warnings warnings;
   std::string read_as;        ///< of typed text: what it was taken for, such as "scale degrees"
   corpora::Piece understood;  ///< of typed notes: what was read, to show as notation
@@ -64,5 +65,11 @@ struct Question {
 [[nodiscard]] Question question_from_piece(corpora::Piece piece, const QuestionOptions& options = {});
 [[nodiscard]] Question question_from_line(const corpora::Piece& piece, const store::Line& line,
                                           const QuestionOptions& options = {});
+
+/// Whether its notes come from sound or from a pitch track.
+[[nodiscard]] bool was_heard(const corpora::Piece& piece);
+/// A stored line as a query for its relatives: as a hum or as playing if it was heard, and otherwise as written. It has
+/// an event for each of the line's notes, however few or many.
+[[nodiscard]] blast::Query query_of_line(const corpora::Piece& piece, const store::Line& line);
 
 }  // namespace musicblast::query

@@ -35,18 +35,20 @@ class Searcher {
   ~Searcher();
 
   /// Tries each reading of the question, and answers for the best. Every try counts in the E-values.
-  [[nodiscard]] Answer search(const Question& question, const SearchOptions& options = {});
+  [[nodiscard]] Answer search(const Question& question, SearchOptions options = {});
 
   /// The line that a hit matched. Empty if its piece has been removed since.
   [[nodiscard]] blast::Melody melody_of(const Hit& hit);
 
  private:
-  Answer search_reading(const Question& question, const SearchOptions& options, double tries);
-  std::shared_ptr<const blast::Reference> reference_for(const std::vector<std::unique_ptr<store::Snapshot>>& snapshots);
+  Answer search_reading(const Question& question, const SearchOptions& options);
+  std::shared_ptr<const blast::Reference> reference_for(const std::vector<std::unique_ptr<store::Snapshot>>& snapshots,
+                                                        const store::Filter& filter);
 
   std::vector<std::unique_ptr<store::Source>> sources_;
   std::mutex reference_mutex_;
   std::vector<std::int64_t> reference_generations_;
+  store::Filter reference_filter_;
   std::shared_ptr<const blast::Reference> reference_;
 };
 

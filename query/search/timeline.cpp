@@ -6,8 +6,7 @@
 #include <cmath>
 #include <deque>
 
-#include "blast/align/align.hpp"
-#include "blast/align/curve.hpp"
+#include "blast/align/scorer.hpp"
 #include "corpora/audio/audio_reader.hpp"
 #include "corpora/printable.hpp"
 #include "indexer/hear/hear.hpp"
@@ -68,13 +67,14 @@ float trim(blast::Alignment& alignment, const blast::Profile& profile, const bla
 
 Stretch matched_stretch(const Question& reading, const blast::Melody& tune) {
   if (tune.empty()) return {};
-  const blast::Profile profile(reading.query, blast::fitted_scores(reading.query.kind));
-  blast::Alignment alignment = blast::align(profile, std::array{blast::MelodyView(tune)})[0];
-  const float curve = reading.query.curve.empty() ? 0 : blast::curve_score_scalar(profile, tune, alignment);
-  const float right_notes = reading.as == Hearing::played ? trim(alignment, profile, tune) : 0;
+  const blast::Scorer scorer(reading.query);
+  const blast::Match match = scorer.score(tune);
+  if (!match.exists()) return {};
+  blast::Alignment alignment = match.passages.front();
+  const float right_notes = reading.as == Hearing::played ? trim(alignment, scorer.profile_of(match), tune) : 0;
   const blast::Event& last = reading.query.events[alignment.last_event];
   return {reading.start_s + reading.query.events[alignment.first_event].onset_s,
-          reading.start_s + last.onset_s + last.duration_s, alignment.score + curve, right_notes};
+          reading.start_s + last.onset_s + last.duration_s, match.score, right_notes};
 }
 
 /// A window that has been searched for.
@@ -84,7 +84,7 @@ struct SearchedWindow {
 
   [[nodiscard]] std::optional<Stretch> match(const blast::Melody& tune) const {
     const Stretch stretch = matched_stretch(reading, tune);
-    return tail.evalue(stretch.score, 1) <= joining_chance ? std::optional(stretch) : std::nullopt;
+    return blast::Significance{tail}.evalue(stretch.score) <= joining_chance ? std::optional(stretch) : std::nullopt;
   }
 };
 
@@ -106,7 +106,7 @@ class Segmenter {
     const Answer answer = searcher_.search(window, options_);
     if (answer.hits.empty()) return add_silence();
     const Hit& best = answer.hits.front();
-    SearchedWindow searched{window.reading(answer.reading), answer.tail};
+    SearchedWindow searched{window.reading(answer.reading), answer.significance.tail};
 
     const std::optional<Stretch> continued = open_ ? searched.match(tune_) : std::nullopt;
     const bool significant = best.best.evalue <= starting_evalue;

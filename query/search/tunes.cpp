@@ -1,57 +1,65 @@
 #include "query/search/tunes.hpp"
 
 #include <algorithm>
+#include <unordered_map>
 
-#include "corpora/text.hpp"
+#include "blast/repeats/kinship.hpp"
+#include "blast/seed/words.hpp"
 
 namespace musicblast::query {
 namespace {
 
-// Set by hand. Unrelated dance tunes share about one word in twenty.
-constexpr double share_without_title = 0.5;
-constexpr double share_with_title = 0.12;
-constexpr std::size_t compared_notes = 256;  ///< of each melody, from its start
-constexpr std::size_t compared_tunes = 200;  ///< a later tune gathers no settings
+// Aligning two hits costs as much as a tenth of a search, so only the likely pairs are aligned.
+constexpr double gathering_evalue = 10;  ///< a worse hit gathers only its identical copies
+constexpr std::size_t most_gathering = 8;
+constexpr double least_word_share = 0.25;  ///< unrelated dance tunes share about one word in twenty
+constexpr std::size_t word_notes = 256;    ///< of each melody, from its start
 
-struct Likeness {
-  std::vector<std::uint16_t> words;  ///< of four intervals, sorted, each once
-  std::vector<std::string> titles;
-};
-
-Likeness likeness_of(const Hit& hit, blast::MelodyView melody) {
-  Likeness likeness;
-  std::uint16_t word = 0;
-  for (std::size_t k = 1; k < std::min(melody.size(), compared_notes); ++k) {
-    word = static_cast<std::uint16_t>(word << 4 | blast::interval_class(melody[k].pitch() - melody[k - 1].pitch()));
-    if (k >= 4) likeness.words.push_back(word);
-  }
-  std::ranges::sort(likeness.words);
-  likeness.words.erase(std::unique(likeness.words.begin(), likeness.words.end()), likeness.words.end());
-  for (const std::string_view title : corpora::split(hit.piece.card.titles, "\n"))
-    likeness.titles.push_back(store::comparable(title));
-  return likeness;
+std::vector<blast::Word> short_words_of(blast::MelodyView melody) {
+  constexpr std::size_t steps = 4;
+  const blast::MelodyView opening = melody.first(std::min(melody.size(), word_notes));
+  return blast::distinct(words_of(blast::slices_of(opening), blast::Alphabet::intervals, steps));
 }
 
-bool is_one_tune(const Likeness& a, const Likeness& b) {
-  std::vector<std::uint16_t> shared;
-  std::ranges::set_intersection(a.words, b.words, std::back_inserter(shared));
-  const bool titled_alike = std::ranges::find_first_of(a.titles, b.titles) != a.titles.end();
-  return static_cast<double>(2 * shared.size()) >
-         (titled_alike ? share_with_title : share_without_title) * static_cast<double>(a.words.size() + b.words.size());
+bool are_alike(std::span<const blast::Word> a, std::span<const blast::Word> b) {
+  std::vector<blast::Word> shared;
+  std::ranges::set_intersection(a, b, std::back_inserter(shared));
+  return static_cast<double>(shared.size()) > least_word_share * static_cast<double>(std::min(a.size(), b.size()));
 }
 
 }  // namespace
 
-void group_settings(std::span<Hit> hits, std::span<const blast::MelodyView> melodies) {
-  std::vector<std::pair<std::size_t, Likeness>> tunes;
+void group_settings(std::span<Hit> hits, std::span<const Setting> settings, const blast::Reference& reference,
+                    double melodies) {
+  std::vector<std::vector<blast::Word>> words;
+  std::unordered_map<std::uint64_t, std::size_t> firsts;
+  std::vector<std::size_t> distinct;
   for (std::size_t k = 0; k < hits.size(); ++k) {
-    Likeness own = likeness_of(hits[k], melodies[k]);
-    const auto known = std::ranges::find_if(tunes, [&](const auto& tune) {
-      return hits[tune.first].setting == hits[k].setting || is_one_tune(tune.second, own);
-    });
-    hits[k].tune = known == tunes.end() ? k : known->first;
-    if (known == tunes.end() && tunes.size() < compared_tunes) tunes.emplace_back(k, std::move(own));
+    hits[k].tune = firsts.try_emplace(hits[k].setting, k).first->second;
+    if (hits[k].tune == k) distinct.push_back(k);
+    words.push_back(short_words_of(settings[k].melody));
   }
+  std::size_t gathering = 0;
+  for (const std::size_t leader : distinct) {
+    if (hits[leader].tune != leader || settings[leader].query.events.size() < blast::Query::least_events) continue;
+    if (hits[leader].best.evalue > gathering_evalue || ++gathering > most_gathering) break;
+    std::vector<std::size_t> others;
+    std::vector<blast::MelodyView> views;
+    for (const std::size_t k : distinct) {
+      const bool may_join = k > leader && hits[k].tune == k;
+      if (!may_join || (!settings[leader].query.performed() && !are_alike(words[leader], words[k]))) continue;
+      others.push_back(k);
+      views.emplace_back(settings[k].melody);
+    }
+    if (others.empty()) continue;
+    const blast::Query& query = settings[leader].query;
+    const blast::Scorer scorer = query.performed() ? blast::Scorer(query) : blast::Scorer(query).in_bands();
+    for (auto other = others.begin(); const blast::Kinship& kinship : kinships_of(scorer, views, reference)) {
+      if (kinship.same_tune(melodies)) hits[*other].tune = leader;
+      ++other;
+    }
+  }
+  for (Hit& hit : hits) hit.tune = hits[hit.tune].tune;  // a copy follows its original
 }
 
 }  // namespace musicblast::query

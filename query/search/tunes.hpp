@@ -3,13 +3,20 @@
 
 #include <span>
 
-#include "blast/melody.hpp"
+#include "blast/significance/reference.hpp"
 #include "query/search/answer.hpp"
 
 namespace musicblast::query {
 
-/// Sets each hit's `tune`, given its matched line. A hit joins the first tune whose melody shares most of its words of
-/// intervals, or some of them and a title as well.
-void group_settings(std::span<Hit> hits, std::span<const blast::MelodyView> melodies);
+/// The line that a hit matched, whole.
+struct Setting {
+  blast::Query query;
+  blast::Melody melody;
+};
+
+/// Sets each hit's `tune`. A hit joins the first one before it that is the same tune, as `repeats --db` would judge the
+/// two in a collection of so many melodies.
+void group_settings(std::span<Hit> hits, std::span<const Setting> settings, const blast::Reference& reference,
+                    double melodies);
 
 }  // namespace musicblast::query

@@ -7,6 +7,7 @@
 #include <set>
 #include <sstream>
 
+#include "blast/align/scores.hpp"
 #include "query/search/question.hpp"
 #include "store/codec.hpp"
 #include "store/snapshot.hpp"
@@ -31,15 +32,8 @@ inline std::vector<std::string> split(const std::string& text, char separator) {
   return fields;
 }
 
-/// Some notes in a row of a whole tune: a fragment that differs from its relatives as real variants do.
-inline void cut_fragment(blast::Query& query, std::size_t seed) {
-  const std::size_t size = std::min<std::size_t>(query.events.size(), 12 + seed % 7);
-  const auto first = query.events.begin() + static_cast<std::ptrdiff_t>(seed * 7 % (query.events.size() - size + 1));
-  query.events = std::vector(first, first + static_cast<std::ptrdiff_t>(size));
-}
-
-inline void read_cases(blast::QueryKind kind, store::Source& source, const std::filesystem::path& folder,
-                       std::size_t most, double weight, std::vector<Case>& cases) {
+inline void read_cases(blast::Model model, store::Source& source, const std::filesystem::path& folder, std::size_t most,
+                       double weight, std::vector<Case>& cases) {
   std::ifstream truth(folder / "truth.tsv");
   std::vector<std::vector<std::string>> rows;
   for (std::string line; std::getline(truth, line);) rows.push_back(split(line + "\t\t", '\t'));
@@ -53,10 +47,9 @@ inline void read_cases(blast::QueryKind kind, store::Source& source, const std::
     family.insert(ignored.begin(), ignored.end());
     try {
       query::QuestionOptions options;
-      if (kind == blast::QueryKind::played) options.as = query::Hearing::played;
-      if (kind == blast::QueryKind::hum) options.as = query::Hearing::hum;
+      if (model == blast::Model::played) options.as = query::Hearing::played;
+      if (model == blast::Model::hum) options.as = query::Hearing::hum;
       blast::Query query = query::question_from_file(folder / row[0], options).query;
-      if (kind == blast::QueryKind::fragment && query.kind == blast::QueryKind::tune) cut_fragment(query, k);
       const bool held_out = static_cast<std::uint64_t>(store::checksum(*family.begin())) % 3 == 0;
       cases.push_back({std::move(query),
                        &source,

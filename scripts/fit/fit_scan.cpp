@@ -55,17 +55,17 @@ int main(int argc, char** argv) {
   store::Source source(words.at(0));
   std::vector<fit::Case> cases;
   for (std::size_t k = 2; k < words.size(); ++k)
-    fit::read_cases(blast::QueryKind::hum, source, words[k], std::stoul(words[1]), 1, cases);
+    fit::read_cases(blast::Model::hum, source, words[k], std::stoul(words[1]), 1, cases);
 
   store::Snapshot snapshot(source);
   const blast::PreparedSet& prepared = snapshot.whole();
-  const blast::Reference reference(std::vector{snapshot.sample()});
+  const blast::Reference reference(prepared.melody_set());
   std::vector<Found> fitted;
   std::vector<Found> held_out;
   for (const fit::Case& one : cases) {
     const blast::Outcome outcome =
-        blast::search(one.query, blast::fitted_scores(one.query.kind), std::array<blast::Collection*, 1>{&snapshot},
-                      reference, {.plan = blast::Plan::exhaustive, .search_space = large_collection});
+        blast::search(blast::Scorer(one.query), std::array<blast::Collection*, 1>{&snapshot}, reference,
+                      {.plan = blast::Plan::exhaustive, .search_space = large_collection});
     const blast::Hit& hit = outcome.hits.at(0);
     const std::filesystem::path file = snapshot.database().summary(hit.origin.piece)->source;
     if (hit.evalue > 10 || !one.relevant.contains(file.stem())) continue;
@@ -77,7 +77,7 @@ int main(int argc, char** argv) {
   blast::Scores weights = blast::fitted_scores(fitted.at(0).query.kind);
   double least = loss_of(fitted, prepared, weights);
   for (const float stride : {0.6F, 0.3F, 0.3F, 0.15F}) {
-    for (std::size_t term = fit::first_scan_term; term < fit::first_tail_term; term += sizeof(float)) {
+    for (std::size_t term = fit::first_scan_term; term < sizeof weights; term += sizeof(float)) {
       for (const float step : {stride, -stride}) {
         for (;;) {
           const blast::Scores trial = fit::with_term(weights, term, fit::term_at(weights, term) + step);

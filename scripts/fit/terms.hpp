@@ -10,10 +10,10 @@
 
 namespace musicblast::fit {
 
-/// Offsets in bytes: the terms of the aligner and the curve, then those of the scan, then those of the tail.
+/// Offsets in bytes: the terms of the aligner and the curve, then those that are set by hand, then those of the scan.
 inline constexpr std::size_t first_term = offsetof(blast::Scores, pitch);
+inline constexpr std::size_t first_set_term = offsetof(blast::Scores, toll);
 inline constexpr std::size_t first_scan_term = offsetof(blast::Scores, scan_pitch_spread);
-inline constexpr std::size_t first_tail_term = offsetof(blast::Scores, tail_scale);
 
 inline float term_at(const blast::Scores& scores, std::size_t offset) {
   float value = 0;

@@ -11,14 +11,13 @@
 #include "blast/seed/word_index.hpp"
 #include "blast/significance/background.hpp"
 #include "blast/significance/sample.hpp"
-#include "blast/significance/statistics.hpp"
 #include "tests/blast/queries.hpp"
 #include "tests/catch.hpp"
 #include "tests/each_cpu.hpp"
 
 using namespace musicblast::blast;
 using musicblast::tests::for_each_cpu;
-using musicblast::tests::query_of;
+using musicblast::tests::performance_of;
 
 namespace {
 
@@ -103,7 +102,7 @@ TEST_CASE("X-drop extension with an unbounded X is plain dynamic programming") {
   for (std::size_t k = 0; k < 200; ++k) {
     const Melody melody = chance_melody(k, 30);
     const StepProfile profile(
-        profile_of(query_of(chance_melody(k - k % 2, 14), k % 3 == 0 ? QueryKind::hum : QueryKind::fragment)));
+        profile_of(performance_of(chance_melody(k - k % 2, 14), k % 3 == 0 ? QueryKind::hum : QueryKind::written)));
     const Point anchor = {static_cast<int>(random() % 14), static_cast<int>(random() % 30)};
     const int plain = plain_extension(profile, steps(melody), anchor);
     const std::vector<Step> target = steps(melody);
@@ -179,8 +178,8 @@ TEST_CASE("the scan and the narrow aligner equal their twins, and rank the query
   const PreparedSet prepared(chance_set(150));
   const Panel& panel = prepared.panel();
   for (const auto& [kind, notes] :
-       {std::pair(QueryKind::fragment, 12), {QueryKind::hum, 14}, {QueryKind::tap, 40}, {QueryKind::tune, 85}}) {
-    const Profile profile = profile_of(query_of(chance_melody(12, notes), kind));
+       {std::pair(QueryKind::written, 12), {QueryKind::hum, 14}, {QueryKind::tap, 40}, {QueryKind::written, 85}}) {
+    const Profile profile = profile_of(performance_of(chance_melody(12, notes), kind));
     const StepProfile by_steps(profile);
     const NarrowProfile narrow(profile);
     std::vector<int> scanned(150);
@@ -198,7 +197,7 @@ TEST_CASE("the scan and the narrow aligner equal their twins, and rank the query
       });
     }
     CHECK(std::ranges::max_element(scanned) - scanned.begin() == 12);
-    CHECK(best_by_scan(profile, prepared, {0, 1}).chosen == std::vector<std::uint32_t>{12});
+    CHECK(best_by_scan(Scorer(profile.query), prepared, {0, 1}).chosen == std::vector<std::uint32_t>{12});
   }
 }
 
@@ -206,8 +205,8 @@ TEST_CASE("the cascade finds a match across the cut of a long melody") {
   MelodySet melody_set = chance_set(100);
   melody_set.add(chance_melody(500, 6000), {});
   const PreparedSet prepared(std::move(melody_set));
-  const Profile profile = profile_of(query_of(prepared.melody_set()[100].subspan(376, 16), QueryKind::fragment));
-  CHECK(best_by_scan(profile, prepared, {scan_score_for(profile, prepared, 0.1), 1}).chosen ==
+  const Profile profile = profile_of(performance_of(prepared.melody_set()[100].subspan(376, 16), QueryKind::written));
+  CHECK(best_by_scan(Scorer(profile.query), prepared, {scan_score_for(profile, prepared, 0.1), 1}).chosen ==
         std::vector<std::uint32_t>{100});
 }
 
@@ -219,7 +218,7 @@ TEST_CASE("a panel of the wrong size has no batches") {
 }
 
 TEST_CASE("the ungapped filter equals its twin") {
-  const StepProfile profile(profile_of(query_of(chance_melody(3, 20), QueryKind::fragment)));
+  const StepProfile profile(profile_of(performance_of(chance_melody(3, 20), QueryKind::written)));
   std::vector<Step> columns(19 * batch_lanes);
   for (std::size_t k = 0; k < columns.size(); ++k)
     columns[k] = steps(chance_melody(k % batch_lanes, 20))[k / batch_lanes];
@@ -231,16 +230,17 @@ TEST_CASE("the ungapped filter equals its twin") {
 TEST_CASE("the vector aligner and curve equal their twins") {
   const MelodySet melody_set = chance_set(70);
   const std::vector<MelodyView> views = views_of(melody_set);
-  Profile tabled = profile_of(query_of(melody_set[12].subspan(9, 14), QueryKind::tune));
+  Profile tabled = profile_of(performance_of(melody_set[12].subspan(9, 14), QueryKind::written));
   for (Profile::Table& table : tabled.tables = std::vector<Profile::Table>(14)) {
     for (std::size_t k = 0; k < table.size(); ++k) table[k] = static_cast<float>(k * 5 % 12) / 4;
   }
-  const Profile hum = profile_of(query_of(melody_set[12].subspan(9, 14), QueryKind::hum));
-  const Profile played = profile_of(query_of(melody_set[12].subspan(9, 14), QueryKind::played));
+  const Profile hum = profile_of(performance_of(melody_set[12].subspan(9, 14), QueryKind::hum));
+  const Profile played = profile_of(performance_of(melody_set[12].subspan(9, 14), QueryKind::played));
   for_each_cpu([&] {
-    for (const Profile& profile : {hum, tabled, played}) {
+    for (const Profile& profile : {hum, tabled, played, Profile(tabled.query, {Model::variant})}) {
       const std::vector<Alignment> found = align(profile, views);
-      for (std::size_t k = 0; k < views.size(); ++k) REQUIRE(found[k] == align_scalar(profile, views[k]));
+      for (std::size_t k = 0; k < views.size(); ++k)
+        REQUIRE(found[k] == align_scalar(profile, Window(profile.query, views[k])));
     }
     for (const Profile& profile : {hum, played}) {
       const std::vector<Alignment> found = align(profile, views);
@@ -255,7 +255,7 @@ TEST_CASE("the vector aligner and curve equal their twins") {
 TEST_CASE("an alignment follows a drifting singer through a split and a merge") {
   Melody melody = chance_melody(8, 100);
   melody[41] = make_tone(melody[40].pitch(), melody[41].length());
-  Query query = query_of(MelodyView(melody).subspan(30, 20), QueryKind::hum);
+  Query query = performance_of(MelodyView(melody).subspan(30, 20), QueryKind::hum);
   for (std::size_t k = 0; k < query.events.size(); ++k) query.events[k].pitch += 0.1F * static_cast<float>(k);
   query.events[10].duration_s += query.events[11].duration_s;
   query.events.erase(query.events.begin() + 11);
@@ -264,7 +264,7 @@ TEST_CASE("an alignment follows a drifting singer through a split and a merge") 
   query.events.insert(query.events.begin() + 5, second_half);
 
   const Profile profile = profile_of(query);
-  const Alignment found = align_scalar(profile, melody);
+  const Alignment found = align_scalar(profile, Window(query, melody));
   CHECK(found.first_note == 30);
   CHECK(found.last_note == 49);
   const std::vector<Link> links = trace(profile, melody, found);
@@ -284,12 +284,4 @@ TEST_CASE("the sample does not depend on order") {
   const MelodySet second = backwards.melodies();
   REQUIRE(first.size() == Sample::capacity);
   for (std::size_t k = 0; k < first.size(); ++k) REQUIRE(first.entry(k).hash == second.entry(k).hash);
-}
-
-TEST_CASE("the tail of exponential scores is recovered, whatever relatives stand above it") {
-  std::vector<float> best = {90, 80, 75, 60, 55};
-  for (int rank = 1; rank <= 150; ++rank) best.push_back(static_cast<float>(2 * std::log(2000 / (rank - 0.5))));
-  const Tail tail(best, 2000, 2);
-  CHECK(tail.evalue(static_cast<float>(2 * std::log(2e5)), 2000) == Approx(0.01).epsilon(0.3));
-  CHECK(tail.evalue(-100, 2000) == Approx(2000));
 }

@@ -29,7 +29,7 @@ blast::Melody tune(int number) { return blast::chance_melody(10'000 + number % 3
 
 store::PackedFile file_of(const std::string& name, blast::MelodyView melody) {
   corpora::Piece piece{.title = name, .parts = {{}}};
-  for (const blast::Event& event : tests::query_of(melody, QueryKind::tune).events) {
+  for (const blast::Event& event : tests::performance_of(melody, QueryKind::written).events) {
     piece.notes.push_back(
         {.onset_s = event.onset_s, .duration_s = event.duration_s, .pitch = static_cast<int>(event.pitch)});
   }
@@ -52,7 +52,7 @@ std::vector<int> all_numbers() {
 }
 
 query::Question question_of(int number, QueryKind kind, float semitones = 0, float median_s = 0.25F) {
-  return {tests::query_of(blast::MelodyView(tune(number)).subspan(11, 16), kind, semitones, median_s)};
+  return {tests::performance_of(blast::MelodyView(tune(number)).subspan(11, 16), kind, semitones, median_s)};
 }
 
 using Ranking = std::vector<std::tuple<std::string, double, double, double>>;
@@ -98,7 +98,7 @@ TEST_CASE("search ignores key and tempo") {
   query::Searcher searcher({scratch / "a.db"});
   CHECK(rc::check([&] {
     const int number = *rc::gen::inRange(100, 300);
-    const auto kind = *rc::gen::element(QueryKind::hum, QueryKind::tap, QueryKind::fragment, QueryKind::tune);
+    const auto kind = *rc::gen::element(QueryKind::hum, QueryKind::tap, QueryKind::written);
     const Ranking plain = ranking(searcher, question_of(number, kind), {.top = 2});
     const Ranking moved = ranking(searcher,
                                   question_of(number, kind, static_cast<float>(*rc::gen::inRange(-20, 20)),
@@ -116,14 +116,15 @@ TEST_CASE("taps find their tune, if they are enough to tell it from others") {
   query::Searcher searcher({scratch / "a.db"});
   int through_seeds = 0;  // a rhythm of nearly even notes has none
   for (int number = 100; number < 120; ++number) {
-    const query::Question taps = {tests::query_of(blast::MelodyView(tune(number)).subspan(2, 36), QueryKind::tap)};
+    const query::Question taps = {
+        tests::performance_of(blast::MelodyView(tune(number)).subspan(2, 36), QueryKind::tap)};
     CHECK(std::get<0>(ranking(searcher, taps).at(0)) == std::to_string(number));
     const query::Answer seeded = searcher.search(taps, {{.plan = blast::Plan::seeded}});
     through_seeds += seeded.log.refusal.empty() ? 1 : 0;
     CHECK(seeded.hits.at(0).piece.title == std::to_string(number));
   }
   CHECK(through_seeds >= 15);
-  const query::Question few = {tests::query_of(blast::MelodyView(tune(100)).first(8), QueryKind::tap)};
+  const query::Question few = {tests::performance_of(blast::MelodyView(tune(100)).first(8), QueryKind::tap)};
   CHECK(searcher.search(few, {{.plan = blast::Plan::seeded}}).log.refusal == "a rhythm needs 13 onsets to have seeds");
 }
 
@@ -161,7 +162,7 @@ TEST_CASE("search ignores threads, order of indexing, steps, removals and shards
   query::Searcher steps({scratch / "steps.db"});
   query::Searcher shards({scratch / "left.db", scratch / "right.db"});
   for (int number = 0; number < 300; number += 19) {
-    const query::Question question = question_of(number, number % 2 == 0 ? QueryKind::fragment : QueryKind::hum);
+    const query::Question question = question_of(number, number % 2 == 0 ? QueryKind::written : QueryKind::hum);
     CHECK(ranking(once, question) == ranking(shards, question));
     for (const blast::Plan plan : {blast::Plan::seeded, blast::Plan::exhaustive, blast::Plan::cheapest}) {
       const Ranking expected = ranking(once, question, tight(plan));
@@ -178,7 +179,7 @@ TEST_CASE("seeds find a fragment with a wrong, a missing or an extra note") {
   add(scratch / "a.db", all_numbers());
   query::Searcher searcher({scratch / "a.db"});
   for (int number = 100; number < 130; ++number) {
-    query::Question question = question_of(number, QueryKind::fragment, 3);
+    query::Question question = question_of(number, QueryKind::written, 3);
     std::vector<blast::Event>& events = question.query.events;
     if (number % 3 == 0) events[7].pitch += 2;
     if (number % 3 == 1) events.erase(events.begin() + 7);
@@ -196,7 +197,8 @@ TEST_CASE("E-values of unrelated queries are honest") {
   query::Searcher searcher({scratch / "a.db"});
   std::vector<double> best;
   for (int seed = 0; seed < 101; ++seed) {
-    const query::Question question = {tests::query_of(blast::chance_melody(50'000 + seed, 12), QueryKind::fragment)};
+    const query::Question question = {
+        tests::performance_of(blast::chance_melody(50'000 + seed, 12), QueryKind::written)};
     best.push_back(std::get<3>(ranking(searcher, question, {.top = 1}).at(0)));
   }
   std::sort(best.begin(), best.end());
@@ -225,7 +227,7 @@ TEST_CASE("iterating moves a family closer, converges, and takes in no stranger"
     writer.finish();
   }
   query::Searcher searcher({scratch / "a.db"});
-  const query::Question question = {tests::query_of(ancestor, QueryKind::tune)};
+  const query::Question question = {tests::performance_of(ancestor, QueryKind::written)};
   const query::Answer first = searcher.search(question, {{.top = 7}, INFINITY});
   const query::Answer iterated = searcher.search(question, {{.top = 7, .iterations = 10}, INFINITY});
   CHECK(iterated.converged);
@@ -238,7 +240,7 @@ TEST_CASE("lines that have no postings yet are found by seeds, and a searcher se
   const tests::Scratch scratch;
   add(scratch / "a.db", std::span<const int>(all_numbers()).first(100));
   query::Searcher searcher({scratch / "a.db"});
-  const query::Question question = question_of(150, QueryKind::fragment);
+  const query::Question question = question_of(150, QueryKind::written);
   CHECK(std::get<0>(ranking(searcher, question).at(0)) != "150");
   add(scratch / "a.db", std::array{150});
   Database database(scratch / "a.db", Database::Access::write);

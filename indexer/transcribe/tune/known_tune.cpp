@@ -97,7 +97,7 @@ std::vector<KnownTune> find_known_tunes(std::span<const corpora::Note> heard, co
   if (top_lines.melody_set().size() == 0 || heard.size() <= fewest_links) return {};
   const std::span opening = heard.first(std::min(heard.size(), query_notes));
   const std::size_t scanned = std::min(opening.size(), scanned_notes);
-  const blast::Profile middle = profile_of(opening.subspan((opening.size() - scanned) / 2, scanned));
+  const blast::Scorer middle(profile_of(opening.subspan((opening.size() - scanned) / 2, scanned)).query);
   const std::vector<std::uint32_t> chosen = best_by_scan(middle, top_lines, {0, aligned_tunes}).chosen;
   std::vector<blast::MelodyView> melodies(chosen.size());
   std::ranges::transform(chosen, melodies.begin(), [&](std::uint32_t k) { return top_lines.melody_set()[k]; });
