@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
+#include "corpora/lists/reader.hpp"
 #include "corpora/printable.hpp"
 
 namespace musicblast::app {
@@ -23,7 +25,10 @@ void report(std::string_view level, std::string_view subject, std::string_view m
 void report_error(std::string_view subject, std::string_view message) { report("", subject, message); }
 
 void report_warnings(std::string_view subject, const Warnings& warnings) {
-  for (const std::string& warning : warnings) report("warning: ", subject, warning);
+  static std::set<std::string> accounts;
+  for (const std::string& warning : warnings) {
+    if (!corpora::is_account_of_list(warning) || accounts.insert(warning).second) report("warning: ", subject, warning);
+  }
 }
 
 std::string counted(std::size_t count, std::string_view noun) {

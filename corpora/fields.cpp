@@ -43,6 +43,7 @@ std::string_view field_of(const Piece& piece, Field::Name name) {
 std::string key_with_mode(std::string_view text) {
   constexpr std::array modes{"lydian", "major", "mixolydian", "dorian", "minor", "phrygian", "locrian"};  // by fifths
   if (trimmed(text).empty()) return {};
+  if (Cursor german(trimmed(text)); const std::optional<Key> key = take_german_key(german)) return key_name(*key);
   std::string rest = lowercase(trimmed(text).substr(1));
   for (const auto& [word, sign] : {std::pair("flat", "b"), {"sharp", "#"}, {"♭", "b"}, {"♯", "#"}})
     rest = replaced(rest, word, sign);

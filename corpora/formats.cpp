@@ -4,6 +4,8 @@
 
 #include "corpora/abc/reader.hpp"
 #include "corpora/abc/writer.hpp"
+#include "corpora/chant/gabc.hpp"
+#include "corpora/chant/volpiano.hpp"
 #include "corpora/guido/reader.hpp"
 #include "corpora/guido/writer.hpp"
 #include "corpora/kern/reader.hpp"
@@ -18,15 +20,16 @@
 #include "corpora/signatures.hpp"
 #include "corpora/tables/reader.hpp"
 #include "corpora/text.hpp"
+#include "corpora/ultrastar/reader.hpp"
 #include "corpora/zip/reader.hpp"
 
 namespace musicblast::corpora {
 namespace {
 
 /// Puts the decoding of text before a reader.
-template <auto read>
-Reading decoded(std::string_view bytes) {
-  return read(decode_text(bytes));
+template <Reading (*read)(std::string_view, Tally&)>
+Reading decoded(std::string_view bytes, Tally& tally) {
+  return read(decode_text(bytes), tally);
 }
 
 constexpr Format foreign(std::string_view name, std::string_view extensions, Evidence (*recognise)(const Head&),
@@ -60,6 +63,8 @@ constexpr std::array format_table{
     Format{.name = "MEI", .extensions = ".mei", .recognise = recognise_mei, .read = read_mei},
     Format{.name = "Plaine & Easie", .extensions = ".pae", .recognise = recognise_pae, .read = decoded<read_pae>},
     Format{.name = "MARCXML", .extensions = ".marcxml", .recognise = recognise_marcxml, .read = read_marcxml},
+    Format{.name = "UltraStar", .recognise = recognise_ultrastar, .read = read_ultrastar},
+    Format{.name = "GABC", .extensions = ".gabc", .recognise = recognise_gabc, .read = decoded<read_gabc>},
     Format{.name = "tune table", .recognise = recognise_tune_table, .read = decoded<read_tune_table>},
     Format{.name = "kern", .extensions = ".krn .kern", .recognise = recognise_kern, .read = decoded<read_kern>},
     Format{.name = "ABC",
@@ -74,9 +79,12 @@ constexpr std::array format_table{
            .read = decoded<read_guido>,
            .write = write_guido,
            .media_type = "text/plain; charset=utf-8"},
+    Format{
+        .name = "Volpiano", .extensions = ".volpiano", .recognise = recognise_volpiano, .read = decoded<read_volpiano>},
     Format{.name = "zip", .extensions = ".zip", .recognise = recognise_zip, .read = read_zip},
     Format{.name = "audio",
-           .extensions = ".wav .flac .ogg .oga .opus .mp3 .m4a .aac .webm .aif .aiff .wma",
+           .extensions = ".wav .flac .ogg .oga .opus .mp3 .m4a .aac .webm .aif .aiff .wma "
+                         ".mp4 .m4v .mov .3gp .mkv .avi .mpg .mpeg .vob .m2ts .flv .wmv .ogv .dv .mxf .rm .rmvb .wtv",
            .content = Content::audio,
            .recognise = recognise_audio},
     Format{.name = "list of numbers",
@@ -89,7 +97,7 @@ constexpr std::array format_table{
     foreign("Finale", ".musx .mus .etf", recognise_finale),
     foreign("Guitar Pro", ".gp .gp3 .gp4 .gp5 .gpx .gtp", recognise_guitar_pro),
     foreign("Capella", ".capx .cap", recognise_capella),
-    foreign("Dorico", ".dorico", nullptr),
+    foreign("Dorico", ".dorico", recognise_dorico),
     foreign("NoteWorthy Composer", ".nwc .nwctxt", nullptr),
     foreign("PDF", ".pdf", recognise_pdf,
             "export MusicXML from the program that made it, or from a music scanner such as Audiveris"),

@@ -12,6 +12,7 @@ namespace musicblast::corpora {
 
 struct Piece;
 struct Reading;
+class Tally;
 
 /// How much of a file's start detect_format() wants to see.
 inline constexpr std::size_t head_size = 8192;
@@ -45,7 +46,7 @@ struct Format {
   std::string_view extensions;  ///< in lower case, with spaces between them; the usual one comes first
   Content content = Content::notes;
   Evidence (*recognise)(const Head&) = nullptr;
-  Reading (*read)(std::string_view bytes) = nullptr;
+  Reading (*read)(std::string_view bytes, Tally&) = nullptr;
   std::string (*write)(const Piece&) = nullptr;
   std::string_view media_type;  ///< of what `write` makes
   std::string_view advice;      ///< for a foreign format: how to get a file that can be read

@@ -165,6 +165,7 @@ struct Piece {
   Timing timing = Timing::performed;
   bool recording = false;   ///< heard in audio,
   bool sustained = false;   ///< of several instruments whose sound does not die away; not stored
+  bool unmeasured = false;  ///< its source gives no rhythm, so each note is a quarter; not stored
   std::vector<Part> parts;  ///< from the top of the score down
   std::vector<Note> notes;  ///< in the order of sort_notes()
   std::vector<Bar> bars;

@@ -65,17 +65,22 @@ void Reading::warn(std::string_view place, std::string_view cause) {
 }
 
 void Reading::add(Piece piece) {
-  if (piece.notes.empty()) return;
-  notes_added += piece.notes.size();
-  if (notes_added > limits::file_notes) throw InputError("more than 50,000,000 notes; split the file");
-  pieces.push_back(std::move(piece));
+  if (!piece.notes.empty()) pieces.push_back(std::move(piece));
 }
 
 Reading read_pieces(std::string_view bytes, const Format& format) {
+  Tally wary(bytes.size());
+  if (Reading reading = read_pieces(bytes, format, wary); wary.admitted_all()) return reading;
+  Tally admitting_all;
+  return read_pieces(bytes, format, admitting_all);
+}
+
+Reading read_pieces(std::string_view bytes, const Format& format, Tally& tally) {
   if (bytes.size() > limits::score_bytes) refuse_size();
   if (bytes.empty()) throw InputError("the file is empty");
   if (format.read == nullptr) refuse_format(format);
-  Reading reading = format.read(bytes);
+  Reading reading = format.read(bytes, tally);
+  if (!tally.admitted_all()) return {};
   std::erase_if(reading.pieces, [](const Piece& piece) { return piece.notes.empty(); });
   if (reading.pieces.empty()) {
     if (reading.warnings.empty()) throw InputError(fmt::format("this {} file holds no notes", format.name));

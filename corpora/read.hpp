@@ -9,6 +9,7 @@
 #include "corpora/error.hpp"
 #include "corpora/formats.hpp"
 #include "corpora/piece.hpp"
+#include "corpora/tally.hpp"
 
 namespace musicblast::corpora {
 
@@ -25,15 +26,16 @@ struct Reading {
   /// Adds a warning, unless one with this cause is there or there are many already. `place` is such as "line 3".
   void warn(std::string_view place, std::string_view cause);
 
-  /// Adds a piece if it has notes. Throws InputError past limits::file_notes, since repeats let a small file stand for
-  /// any amount of music.
+  /// Adds a piece if it has notes.
   void add(Piece piece);
-
-  std::size_t notes_added = 0;
 };
 
 /// At least one piece, each with at least one note and one part. A title is empty if the file gives none.
 /// Throws InputError with the place and the cause.
 [[nodiscard]] Reading read_pieces(std::string_view bytes, const Format& format);
+
+/// The same for a file within a file, which counts towards the outer one's `tally`. If that has stopped admitting
+/// pieces, there may be none.
+[[nodiscard]] Reading read_pieces(std::string_view bytes, const Format& format, Tally& tally);
 
 }  // namespace musicblast::corpora

@@ -3,8 +3,41 @@
 #include "corpora/text.hpp"
 
 namespace musicblast::corpora {
+namespace {
+
+using namespace std::string_view_literals;
+
+/// A transport stream is packets of 188 bytes that each start with "G". Camcorders put four bytes before each.
+bool is_transport_stream(const Head& head) {
+  constexpr std::size_t packets_tried = 5;
+  for (const std::size_t prefix : {0, 4}) {
+    std::size_t packets = 0;
+    while (packets < packets_tried && head.has_at(prefix + packets * (188 + prefix), "G")) ++packets;
+    if (packets == packets_tried) return true;
+  }
+  return false;
+}
+
+/// Those that are not also containers of sound alone.
+bool is_video(const Head& head) {
+  if (!contains(head.bytes, '\0')) return false;
+  // MPEG, Flash, RealMedia, MXF, DV, NUT and Windows TV.
+  for (const std::string_view mark : {"\0\0\1\xBA"sv, "FLV\1"sv, ".RMF"sv, "\6\x0E\x2B\x34"sv, "\x1F\7\0"sv,
+                                      "nut/multimedia"sv, "\xB7\xD8\0\x20"sv}) {
+    if (head.has_at(0, mark)) return true;
+  }
+  const bool early_quicktime = head.has_at(4, "moov") || head.has_at(4, "mdat") || head.has_at(4, "wide");
+  return head.has_at(8, "AVI ") || early_quicktime || is_transport_stream(head);
+}
+
+bool is_zip_with(const Head& head, std::string_view mark) {
+  return head.has_at(0, "PK\3\4") && contains(head.bytes, mark);
+}
+
+}  // namespace
 
 Evidence recognise_audio(const Head& head) {
+  if (is_video(head)) return Evidence::sure;
   for (const std::string_view mark : {"fLaC", "OggS", "ID3", "\x1A\x45\xDF\xA3", "caff", ".snd", "RF64", "riff",
                                       "#!AMR", "wvpk", "\x30\x26\xB2\x75"}) {
     if (head.has_at(0, mark)) return Evidence::sure;
@@ -24,10 +57,18 @@ Evidence recognise_lilypond(const Head& head) {
 
 Evidence recognise_sibelius(const Head& head) { return sure_if(head.has_at(1, "SIBELIUS")); }
 
-Evidence recognise_finale(const Head& head) { return sure_if(head.has_at(0, "ENIGMA ")); }
+Evidence recognise_finale(const Head& head) {
+  return sure_if(head.has_at(0, "ENIGMA ") || is_zip_with(head, "vnd.makemusic") ||
+                 is_zip_with(head, "NotationMetadata.xml"));
+}
+
+Evidence recognise_dorico(const Head& head) {
+  return sure_if(is_zip_with(head, "score.dtn") || is_zip_with(head, "scorelibrary.dtn"));
+}
 
 Evidence recognise_guitar_pro(const Head& head) {
-  return sure_if(head.has_at(1, "FICHIER GUITAR") || head.has_at(0, "BCFZ") || head.has_at(0, "BCFS"));
+  return sure_if(head.has_at(1, "FICHIER GUITAR") || head.has_at(0, "BCFZ") || head.has_at(0, "BCFS") ||
+                 is_zip_with(head, "Content/score.gpif"));
 }
 
 Evidence recognise_capella(const Head& head) { return sure_if(head.has_at(0, "cap3-v:")); }

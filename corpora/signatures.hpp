@@ -9,6 +9,7 @@ namespace musicblast::corpora {
 [[nodiscard]] Evidence recognise_lilypond(const Head& head);
 [[nodiscard]] Evidence recognise_sibelius(const Head& head);
 [[nodiscard]] Evidence recognise_finale(const Head& head);
+[[nodiscard]] Evidence recognise_dorico(const Head& head);
 [[nodiscard]] Evidence recognise_guitar_pro(const Head& head);
 [[nodiscard]] Evidence recognise_capella(const Head& head);
 [[nodiscard]] Evidence recognise_pdf(const Head& head);

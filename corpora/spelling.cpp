@@ -25,8 +25,28 @@ std::optional<int> mode_fifths(std::string_view name) {
   return std::nullopt;
 }
 
+std::optional<Key> take_german_key(Cursor& in) {
+  constexpr std::size_t longest_name = 16;
+  const std::string name = lowercase(in.rest().substr(0, longest_name));
+  Cursor word(name);
+  const char letter = word.take();
+  if (letter < 'a' || letter > 'h') return std::nullopt;
+  Spelling tonic{letter == 'h' ? 'B' : to_upper(letter), letter == 'b' ? -1 : 0};
+  // Swedish doubles the s.
+  if (word.accept("iss") || word.accept("is") || word.accept('#')) tonic.alter = 1;
+  if (word.accept("ess") || word.accept("es") || word.accept("ss") || word.accept('s') || word.accept('b'))
+    tonic.alter = -1;
+  word.take_while([](char c) { return c == '-' || c == ' '; });
+  const std::string_view mode = word.take_while(is_letter);
+  if (!is_among(mode, "dur moll mol")) return std::nullopt;
+  in.skip(name.size() - word.rest().size());
+  return Key{{}, tonic.fifths() - (mode == "dur" ? 0 : 3), mode != "dur"};
+}
+
 std::optional<Key> parse_key(std::string_view text) {
   Cursor in(trimmed(text));
+  if (const std::optional<Key> key = take_german_key(in))
+    return in.done() && std::abs(key->fifths) <= 7 ? key : std::nullopt;
   const char letter = in.take();
   Spelling tonic{to_upper(letter) == 'H' ? 'B' : to_upper(letter)};
   if (tonic.step < 'A' || tonic.step > 'G') return std::nullopt;

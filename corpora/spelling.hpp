@@ -8,6 +8,8 @@
 
 namespace musicblast::corpora {
 
+class Cursor;
+
 /// Semitones above C of a step from 'A' to 'G'.
 [[nodiscard]] constexpr int step_semitones(char step) {
   return static_cast<int>(std::string_view("C D EF G A B").find(step));
@@ -48,6 +50,10 @@ struct Spelling {
 
 /// A key such as "G", "Bb", "F#m", "e minor" or "D dorian". A lone lower-case letter is minor, as in German use.
 [[nodiscard]] std::optional<Key> parse_key(std::string_view text);
+
+/// A key by its German name, such as "d-moll", "Es-Dur" or "fis moll", in which B is B flat and H is B. Moves `in` past
+/// it if there is one.
+[[nodiscard]] std::optional<Key> take_german_key(Cursor& in);
 
 /// What a mode's name (of which three letters count) adds to the fifths of the major key on the same tonic.
 [[nodiscard]] std::optional<int> mode_fifths(std::string_view name);

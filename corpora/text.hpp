@@ -3,15 +3,23 @@
 
 #include <algorithm>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "corpora/limits.hpp"
 
 namespace musicblast::corpora {
 
 /// Valid UTF-8 with "\n" line ends and no byte-order mark, from UTF-8, UTF-16, UTF-32 or a legacy code page.
 /// `declared` is the code page that the file names, if any. It is believed only for text that is not Unicode.
 [[nodiscard]] std::string decode_text(std::string_view bytes, std::string_view declared = {});
+
+/// The same for the separate texts of one file, such as a title and lyrics, which all count towards its code page.
+/// `usual` is the page of Western text where the evidence is even.
+[[nodiscard]] std::vector<std::string> decode_together(std::span<const std::string_view> texts,
+                                                       std::string_view usual = "WINDOWS-1252");
 
 /// Whether the bytes hold control characters that no text does, in any of those encodings.
 [[nodiscard]] bool is_binary(std::string_view bytes);
@@ -31,6 +39,8 @@ namespace musicblast::corpora {
 
 [[nodiscard]] std::string lowercase(std::string_view text);
 [[nodiscard]] std::string_view trimmed(std::string_view text);
+/// Trimmed, and with one space for each run of spaces, tabs and line ends.
+[[nodiscard]] std::string single_spaced(std::string_view text);
 [[nodiscard]] std::string replaced(std::string_view text, std::string_view from, std::string_view to);
 
 /// The stretches of `text` between any of the `separators`, without the empty ones.
@@ -38,6 +48,10 @@ namespace musicblast::corpora {
 
 /// The finite number that `text` holds and nothing else, whatever the locale.
 [[nodiscard]] std::optional<double> parse_number(std::string_view text);
+
+/// Whether `text` has a number that Cursor::take_integer() would cut. A reader then gives this warning.
+[[nodiscard]] bool has_huge_count(std::string_view text);
+inline constexpr std::string_view huge_count_warning = "cut a rest or a length of more than 1,000,000 short";
 
 /// A reading position in text. Past the end it sees '\0'.
 class Cursor {
@@ -82,7 +96,7 @@ class Cursor {
   int take_integer(int fallback) {
     if (!is_digit(peek())) return fallback;
     int value = 0;
-    for (const char digit : take_while(is_digit)) value = std::min(value * 10 + (digit - '0'), 1'000'000);
+    for (const char digit : take_while(is_digit)) value = std::min(value * 10 + (digit - '0'), limits::longest_count);
     return value;
   }
 

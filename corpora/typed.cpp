@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 
+#include "corpora/chant/volpiano.hpp"
 #include "corpora/limits.hpp"
 #include "corpora/lists/reader.hpp"
 #include "corpora/printable.hpp"
@@ -229,6 +230,16 @@ std::vector<double> taps_of_words(std::string_view text) {
 TypedNotes read_typed_notes(std::string_view text) { return NoteReader(false).read(trimmed(decode_text(text))); }
 
 TypedNotes read_degrees(std::string_view text) { return NoteReader(true).read(trimmed(decode_text(text))); }
+
+TypedNotes read_typed_volpiano(std::string_view text) {
+  Reading reading;
+  Tally tally;
+  TypedNotes typed{.piece = read_volpiano_melody(decode_text(text), reading, "", tally), .has_octaves = true};
+  if (typed.piece.notes.empty()) refuse(text, "Volpiano has a letter for each note, as in 1---d--f--g");
+  check_count(typed.piece.notes.size());
+  typed.wildcard.resize(typed.piece.notes.size());
+  return typed;
+}
 
 std::vector<int> read_parsons(std::string_view text) {
   std::vector<int> steps;

@@ -24,6 +24,9 @@ struct TypedNotes {
 /// one before. 0 is a rest, and "?" and durations are as for notes.
 [[nodiscard]] TypedNotes read_degrees(std::string_view text);
 
+/// A chant such as "1---d---fg--h", which has octaves and no durations.
+[[nodiscard]] TypedNotes read_typed_volpiano(std::string_view text);
+
 /// Parsons code such as "*RUURDDDD": for each step, 1 for up (U), -1 for down (D), 0 for a repeat (R or S). The words
 /// "up", "down" and "same" do too.
 [[nodiscard]] std::vector<int> read_parsons(std::string_view text);

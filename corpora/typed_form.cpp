@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "corpora/chant/volpiano.hpp"
 #include "corpora/text.hpp"
 
 namespace musicblast::corpora {
@@ -77,13 +78,15 @@ TypedForm form_of_typed(std::string_view text) {
   const std::string decoded(trimmed(decode_text(text)));
   const std::vector<std::string_view> words = split(decoded, typed_separators);
   if (is_contour(lowercase(decoded))) return TypedForm::contour;
+  if (is_volpiano(decoded)) return TypedForm::volpiano;
   if (is_degrees(words)) return TypedForm::degrees;
   if (!words.empty() && is_digit(words[0][0])) return TypedForm::midi_numbers;
   return has_abc_signs(decoded) || has_abc_habits(decoded, words) ? TypedForm::abc : TypedForm::names;
 }
 
 std::string_view name_of(TypedForm form) {
-  constexpr std::array<std::string_view, 5> names{"note names", "MIDI numbers", "scale degrees", "ABC", "a contour"};
+  constexpr std::array<std::string_view, 6> names{"note names", "MIDI numbers", "scale degrees",
+                                                  "ABC",        "a contour",    "Volpiano"};
   return names[static_cast<std::size_t>(form)];
 }
 

@@ -6,7 +6,7 @@
 
 namespace musicblast::corpora {
 
-enum class TypedForm : std::uint8_t { names, midi_numbers, degrees, abc, contour };
+enum class TypedForm : std::uint8_t { names, midi_numbers, degrees, abc, contour, volpiano };
 
 /// Text that could be either note names or ABC, such as "C D E" or "G4 A4", counts as note names.
 [[nodiscard]] TypedForm form_of_typed(std::string_view text);

@@ -114,12 +114,6 @@ class TieJoiner {
 
 }  // namespace
 
-void check_size(std::size_t count) {
-  if (count > limits::piece_notes) {
-    throw InputError("more than 2,000,000 notes or bars in one piece, with its repeats; split it into shorter pieces");
-  }
-}
-
 Quarters dotted(Quarters length, int dots) {
   return dots == 0 ? length : length * (Quarters(2) - Quarters(1, 1 << std::min(dots, 8)));
 }
@@ -230,7 +224,7 @@ std::vector<int> playing_order(std::span<const WrittenBar> bars) {
   return order;
 }
 
-Piece play(WrittenScore score, std::span<const int> order) {
+Piece play(WrittenScore score, std::span<const int> order, Tally& tally) {
   const auto position_of = [](const WrittenNote& written) { return written.note.position; };
   if (!std::ranges::is_sorted(score.notes, {}, position_of)) std::ranges::stable_sort(score.notes, {}, position_of);
   std::vector<std::size_t> first_note;
@@ -245,6 +239,7 @@ Piece play(WrittenScore score, std::span<const int> order) {
   check_size(std::max(count, order.size()));
 
   Piece piece = std::move(score.heading);
+  if (!tally.admits(count, std::max(order.size(), score.bars.size()))) return piece;
   piece.timing = Timing::notated;
   piece.notes.reserve(count);
   piece.bars.reserve(order.size());
@@ -276,9 +271,34 @@ Piece play(WrittenScore score, std::span<const int> order) {
   return piece;
 }
 
-Piece play(WrittenScore score) {
+Piece play(WrittenScore score, Tally& tally) {
   const std::vector<int> order = playing_order(score.bars);
-  return play(std::move(score), order);
+  return play(std::move(score), order, tally);
+}
+
+Piece join_parts(std::vector<Piece> pieces) {
+  std::erase_if(pieces, [](const Piece& piece) { return piece.notes.empty(); });
+  if (pieces.empty()) return {};
+  Piece whole = std::move(pieces.front());
+  if (pieces.size() == 1) return whole;
+  for (Piece& next : std::span(pieces).subspan(1)) {
+    check_size(whole.notes.size() + next.notes.size());
+    const std::size_t first_part = whole.parts.size();
+    if (first_part + next.parts.size() > UINT16_MAX) throw InputError("more than 65,535 parts; split the file");
+    for (Note& note : next.notes) note.part += first_part;
+    for (Marking& marking : next.markings) marking.part += first_part;
+    std::ranges::move(next.parts, std::back_inserter(whole.parts));
+    std::ranges::move(next.markings, std::back_inserter(whole.markings));
+    std::ranges::move(next.notes, std::back_inserter(whole.notes));
+    if (next.bars.size() > whole.bars.size()) {
+      whole.bars = std::move(next.bars);
+      whole.written_bars = std::move(next.written_bars);
+    }
+  }
+  std::ranges::stable_sort(whole.notes, {}, [](const Note& note) { return std::pair(note.position, !note.grace); });
+  std::ranges::stable_sort(whole.markings, {}, &Marking::position);
+  set_seconds(whole);
+  return whole;
 }
 
 void set_seconds(Piece& piece) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "corpora/piece.hpp"
+#include "corpora/tally.hpp"
 
 namespace musicblast::corpora {
 
@@ -39,9 +40,14 @@ void drop_doubling_staves(WrittenScore& score, const std::set<std::pair<int, int
 /// before it, or to the start. After da capo or dal segno no repeat is taken, and only the last endings.
 [[nodiscard]] std::vector<int> playing_order(std::span<const WrittenBar> bars);
 
-/// The piece that sounds when the bars are played in `order`, with ties joined. Throws InputError past the limits.
-[[nodiscard]] Piece play(WrittenScore score, std::span<const int> order);
-[[nodiscard]] Piece play(WrittenScore score);
+/// The piece that sounds when the bars are played in `order`, with ties joined. It has only its heading if `tally` does
+/// not admit it. Throws InputError past the limits.
+[[nodiscard]] Piece play(WrittenScore score, std::span<const int> order, Tally& tally);
+[[nodiscard]] Piece play(WrittenScore score, Tally& tally);
+
+/// One piece from several that were played by themselves and sound together. The first gives the heading, keys and
+/// tempi, and the longest gives the bars. Those with no notes are left out.
+[[nodiscard]] Piece join_parts(std::vector<Piece> pieces);
 
 /// Sets the seconds of every note and bar from its position and the piece's tempi (120 quarters a minute before the
 /// first), and sorts the notes. A grace note sounds briefly, just before its place.
@@ -49,8 +55,5 @@ void set_seconds(Piece& piece);
 
 /// `length` with so many dots after it.
 [[nodiscard]] Quarters dotted(Quarters length, int dots);
-
-/// Throws InputError if a piece of so many notes or bars is past the limit.
-void check_size(std::size_t count);
 
 }  // namespace musicblast::corpora

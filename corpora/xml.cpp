@@ -19,6 +19,8 @@ std::string_view declared_encoding(std::string_view bytes) {
   return in.take_until(in.take());
 }
 
+}  // namespace
+
 void check_nesting(Node root) {
   struct Walker : pugi::xml_tree_walker {
     bool for_each(Node&) override { return depth() < limits::nesting; }
@@ -26,12 +28,12 @@ void check_nesting(Node root) {
   if (!root.traverse(walker)) throw InputError("the XML nests more than 256 deep, which no score does");
 }
 
-}  // namespace
-
 pugi::xml_document parse(std::string_view bytes, std::string_view note_tag) {
   const std::string text = decode_text(bytes, declared_encoding(bytes));
   std::size_t notes = 0;
   for (std::size_t at = 0; (at = text.find(note_tag, at)) != std::string::npos; ++at) check_size(++notes);
+  if (static_cast<std::size_t>(std::ranges::count(text, '<')) > limits::xml_tags)
+    throw InputError("more than 30,000,000 XML tags; split the file");
   pugi::xml_document document;
   const pugi::xml_parse_result parsed = document.load_buffer(
       text.data(), text.size(), pugi::parse_default | pugi::parse_embed_pcdata, pugi::encoding_utf8);
@@ -53,9 +55,7 @@ std::string_view local_name(Node node) {
 std::string words_of(Node node) {
   std::string text = is(node, "sym") ? "" : node.value();  // MuseScore names a musical symbol there
   for (const Node child : node.children()) text += ' ' + words_of(child);
-  std::string line;
-  for (const std::string_view word : split(text)) line.append(line.empty() ? "" : " ").append(word);
-  return line;
+  return single_spaced(text);
 }
 
 int integer(std::string_view text, int fallback, int least, int most) {

@@ -14,6 +14,9 @@ using Node = pugi::xml_node;
 /// `note_tag` opens each note; a score with too many is refused before it costs a tree. Throws InputError.
 [[nodiscard]] pugi::xml_document parse(std::string_view bytes, std::string_view note_tag);
 
+/// Throws InputError if what is below `root` nests past the limit. parse() has checked the document.
+void check_nesting(Node root);
+
 [[nodiscard]] inline std::string_view text_of(Node node) { return trimmed(node.child_value()); }
 [[nodiscard]] inline bool is(Node node, std::string_view name) { return node.name() == name; }
 [[nodiscard]] inline bool says(Node node, const char* attribute, std::string_view value) {

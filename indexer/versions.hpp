@@ -7,7 +7,7 @@
 namespace musicblast::indexer {
 
 /// Raise it when a reader, or the search for lines and phrases, changes what is stored for any file.
-inline constexpr int reading_version = 2;
+inline constexpr int reading_version = 3;
 
 /// Raise it when other notes are heard in a recording or a pitch track. Only such files are then read again.
 inline constexpr int hearing_version = 2;

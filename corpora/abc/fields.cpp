@@ -1,9 +1,12 @@
 #include "corpora/abc/fields.hpp"
 
+#include <fmt/core.h>
+
 #include <vector>
 
 #include "corpora/error.hpp"
 #include "corpora/limits.hpp"
+#include "corpora/printable.hpp"
 #include "corpora/spelling.hpp"
 #include "corpora/text.hpp"
 #include "corpora/written.hpp"
@@ -39,12 +42,47 @@ int take_accidental(Cursor& in) {
   return alter;
 }
 
+/// Reads a tonic with its mode, such as "F#m", "D dorian" or "A-minor", if there is one.
+std::optional<Key> take_key(Cursor& in, std::string& name) {
+  if (const std::optional<Key> key = take_german_key(in)) {
+    name = key_name(*key);
+    return key;
+  }
+  const char step = to_upper(in.peek());
+  const bool clef = in.rest().starts_with("bass") || in.rest().starts_with("alto") || in.rest().starts_with("clef");
+  if (step < 'A' || step > 'G' || clef) return std::nullopt;
+  in.skip();
+  const Spelling tonic{step, take_accidental(in)};
+  Cursor after_mode = in;
+  after_mode.take_while([](char c) { return is_space(c) || c == '-'; });
+  const std::string_view word = after_mode.take_while(is_letter);
+  const bool modifier = after_mode.peek() == '=' && word.size() == 1 && word != "m";
+  const std::optional<int> mode = modifier ? std::nullopt : mode_fifths(word);
+  if (mode) in = after_mode;
+  name = spelling_name(tonic) + std::string(mode ? word : "");
+  return Key{{}, tonic.fifths() + mode.value_or(0), mode == -3};
+}
+
+/// "instrument=_B" is a part that is typed as a player in B flat reads it. In "instrument=_B/c" the first note only
+/// concerns the print, and the second is the one that a typed c sounds.
+int instrument_semitones(std::string_view value) {
+  if (contains(value, "concert")) return 0;
+  value = value.substr(0, value.find(';'));
+  return -parse_interval(value.substr(value.find('/') + 1)).value_or(0);
+}
+
 }  // namespace
 
 bool Setting::set_clef(std::string_view word) {
   Cursor in(word);
   if (in.accept("transpose=") || in.accept("t=")) {
     transpose = small_integer(in.rest(), 48);
+  } else if (in.accept("sound=")) {
+    sound = parse_interval(in.rest()).value_or(0);
+  } else if (in.accept("shift=")) {
+    shift = parse_interval(in.rest()).value_or(0);
+  } else if (in.accept("instrument=")) {
+    sound = instrument_semitones(in.rest());
   } else if (in.accept("octave=")) {
     octaves = small_integer(in.rest(), 4);
   } else if (in.accept("clef=") || word.starts_with("treble") || word.starts_with("bass") || word.starts_with("alto") ||
@@ -60,25 +98,16 @@ bool Setting::set_clef(std::string_view word) {
   return true;
 }
 
-bool Setting::set_key(std::string_view value) {
-  Cursor in(trimmed(value));
+std::string Setting::set_key(std::string_view value) {
+  const std::string words = with_tight_modifiers(trimmed(value));
+  Cursor in(words);
   bool named = true;
   if (in.done() || in.accept("none")) {
     key = {};
   } else if (in.accept("HP") || in.accept("Hp")) {  // the Highland pipes' scale
     key = {{}, 2};
-  } else if (const char step = to_upper(in.peek()); step >= 'A' && step <= 'G' && !in.rest().starts_with("bass") &&
-                                                    !in.rest().starts_with("alto") && !in.rest().starts_with("clef")) {
-    in.skip();
-    const int alter = take_accidental(in);
-    in.skip_spaces();
-    Cursor after_mode = in;
-    const std::string_view name = after_mode.take_while(is_letter);
-    const std::optional<int> mode =
-        after_mode.peek() == '=' && name.size() == 1 && name != "m" ? std::nullopt : mode_fifths(name);
-    if (mode) in = after_mode;
-    key_name = spelling_name({step, alter}) + std::string(mode ? name : "");
-    key = {{}, Spelling{step, alter}.fifths() + mode.value_or(0), mode == -3};
+  } else if (const std::optional<Key> given = take_key(in, key_name)) {
+    key = *given;
   } else {
     named = false;
   }
@@ -86,17 +115,19 @@ bool Setting::set_key(std::string_view value) {
     for (char step = 'A'; step <= 'G'; ++step) alters[step - 'A'] = key_alter(key.fifths, step);
     if (std::abs(key.fifths) > 7) key.fifths -= key.fifths > 0 ? 12 : -12;
   }
-  bool understood = true;
+  std::string_view unknown;
   for (const std::string_view word : split(in.rest())) {
     if (word == "exp") {
       alters = {};
     } else if (contains("^_=", word.front())) {
       amend(word, alters);
-    } else if (!set_clef(word)) {
-      understood = false;
+    } else if (!set_clef(word) && unknown.empty()) {
+      unknown = word;
     }
   }
-  return named || understood;
+  if (unknown.empty()) return {};
+  if (!named) return "skipped a K: field that names no key";
+  return fmt::format("skipped \"{}\" in a K: field, which is no mode or clef", shortened(printable(unknown), 20));
 }
 
 std::optional<int> parse_pitch(std::string_view note) {
@@ -105,6 +136,23 @@ std::optional<int> parse_pitch(std::string_view note) {
   const auto count = [&](char sign) { return static_cast<int>(std::ranges::count(note, sign)); };
   return pitch_of(to_upper(note[letter]), count('^') - count('_'),
                   (note[letter] >= 'a' ? 5 : 4) + count('\'') - count(','));
+}
+
+std::optional<int> parse_interval(std::string_view notes) {
+  constexpr std::string_view letters = "ABCDEFGabcdefg";
+  const std::size_t first_end = notes.find_first_not_of(",'", std::min(notes.find_first_of(letters), notes.size()) + 1);
+  const std::optional<int> from = parse_pitch(notes.substr(0, first_end));
+  const std::optional<int> to = parse_pitch(notes.substr(std::min(first_end, notes.size())));
+  if (!from || notes.find_first_not_of("ABCDEFGabcdefg^_=,'#$") != std::string_view::npos) return std::nullopt;
+  return to.value_or(pitch_of('C', 0, 5)) - *from;
+}
+
+std::string with_tight_modifiers(std::string_view value) {
+  std::string tight(value);
+  if (!contains(value, '=')) return tight;
+  for (const std::string name : {"clef", "transpose", "octave", "sound", "shift", "score", "instrument", "middle"})
+    tight = replaced(replaced(tight, name + " =", name + "="), name + "= ", name + "=");
+  return tight;
 }
 
 std::optional<Quarters> parse_unit(std::string_view value) {

@@ -18,7 +18,7 @@ bool is_field_named(std::string_view line, char name) { return abc::is_field(lin
 /// text between tunes. It keeps each tune's trouble to itself.
 class Book {
  public:
-  explicit Book(std::string_view text) : lines_(text) {
+  Book(std::string_view text, Tally& tally) : lines_(text), tally_(tally) {
     for (Cursor lines(text); !lines.done() && !structured_;) {
       const std::string_view line = trimmed(lines.take_until('\n'));
       structured_ = is_field_named(line, 'X') || is_field_named(line, 'K');
@@ -42,6 +42,7 @@ class Book {
     try {
       work();
     } catch (const InputError& error) {
+      tally_.excuse(error);
       warn(fmt::format("{}; left out the tune from line {}", error.what(), first_line_));
       tune_.reset();
       skipping_ = true;
@@ -81,7 +82,7 @@ class Book {
 
   void finish_tune() {
     Piece piece;
-    guarded([&] { piece = tune_ ? tune_->finish() : Piece(); });
+    guarded([&] { piece = tune_ ? tune_->finish(tally_) : Piece(); });
     reading_.add(std::move(piece));
     tune_.reset();
   }
@@ -141,6 +142,7 @@ class Book {
   }
 
   Cursor lines_;
+  Tally& tally_;
   Reading reading_;
   abc::Defaults defaults_;
   std::optional<abc::Tune> tune_;
@@ -168,9 +170,14 @@ Evidence recognise_abc(const Head& head) {
   return Evidence::none;
 }
 
-Reading read_abc(std::string_view text) {
+Reading read_abc(std::string_view text, Tally& tally) {
   const std::string plain = abc::unwrapped(text);
-  return Book(plain).read();
+  return Book(plain, tally).read();
+}
+
+Reading read_abc(std::string_view text) {
+  Tally tally;
+  return read_abc(text, tally);
 }
 
 Piece read_abc_fragment(std::string_view text) {
@@ -187,7 +194,8 @@ Piece read_abc_fragment(std::string_view text) {
     const std::string skipped = abc::is_field(code) ? tune.field(code[0], code.substr(2)) : tune.music(music.code);
     if (!skipped.empty()) throw InputError(replaced(skipped, "skipped", "cannot read"));
   }
-  Piece piece = tune.finish();
+  Tally tally;
+  Piece piece = tune.finish(tally);
   if (piece.notes.empty())
     throw InputError("the ABC holds no notes; put a field in brackets, as in \"[K:G] GABc d2B2\"");
   return piece;

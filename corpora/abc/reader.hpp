@@ -10,6 +10,7 @@ namespace musicblast::corpora {
 [[nodiscard]] Evidence recognise_abc(const Head& head);
 
 /// A piece for each tune in decoded text, in played order, with a part for each voice. A bad tune gives a warning.
+[[nodiscard]] Reading read_abc(std::string_view text, Tally& tally);
 [[nodiscard]] Reading read_abc(std::string_view text);
 
 /// Typed music such as "GABc dedB", with or without fields; by default in C, in eighth notes.

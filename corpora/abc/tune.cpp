@@ -67,8 +67,7 @@ std::string Tune::field(char name, std::string_view value) {
     if (!unit) return "skipped an L: field that gives no length";
     change([&](Setting& setting) { setting.unit = unit; });
   }
-  if (name == 'K' && !key(value)) return "skipped a K: field that names no key";
-  return {};
+  return name == 'K' ? key(value) : "";
 }
 
 std::string Tune::music(std::string_view code) {
@@ -90,6 +89,8 @@ std::string Tune::music(std::string_view code) {
       skipped = (rest[0] & 0x80) != 0
                     ? "skipped characters that are not ABC"
                     : fmt::format("skipped \"{}\", which is not ABC there", printable(rest.substr(0, 1)));
+    } else if (rest[0] != '"' && has_huge_count(rest.substr(0, rest.size() - in.rest().size()))) {
+      skipped = huge_count_warning;
     }
   }
   return skipped;
@@ -99,6 +100,12 @@ void Tune::directive(std::string_view text) {
   const std::vector<std::string_view> words = split(text, " \t=");
   if (words.size() == 2 && words[0] == "propagate-accidentals") {
     header_.reach = words[1] == "not" ? Reach::note : words[1] == "octave" ? Reach::octave : Reach::every_octave;
+  }
+  if (!words.empty() && is_among(words[0], "staves score") && has_music_) line_up_voices();
+  if (words.size() == 2 && is_among(words[0], "sound shift")) {
+    const int semitones = parse_interval(words[1]).value_or(0);
+    change(
+        [&](Setting& setting) { (words[0] == "sound" ? setting.directed_sound : setting.directed_shift) = semitones; });
   }
   if (words.size() < 3 || words[0] != "MIDI") return;
   const int number = static_cast<int>(std::clamp(parse_number(words.back()).value_or(0), -127.0, 127.0));
@@ -112,33 +119,15 @@ void Tune::directive(std::string_view text) {
   }
 }
 
-Piece Tune::finish() {
-  Piece piece;
+Piece Tune::finish(Tally& tally) {
   for (Voice& each : voices_) std::ranges::copy(each.jumps(), std::back_inserter(shared_.jumps));
+  std::vector<Piece> played;
+  std::size_t notes = 0;
   for (Voice& each : voices_) {
-    Piece played = each.play(shared_);
-    if (played.notes.empty()) continue;
-    each.part.percussion = each.setting.percussion;
-    if (piece.parts.empty()) {
-      piece = std::move(played);
-    } else {
-      check_size(piece.notes.size() + played.notes.size());
-      for (Note& note : played.notes) note.part = static_cast<std::uint16_t>(piece.parts.size());
-      for (Marking& marking : played.markings) marking.part = static_cast<std::uint16_t>(piece.parts.size());
-      std::ranges::move(played.markings, std::back_inserter(piece.markings));
-      std::ranges::move(played.notes, std::back_inserter(piece.notes));
-      if (played.bars.size() > piece.bars.size()) {
-        piece.bars = std::move(played.bars);
-        piece.written_bars = std::move(played.written_bars);
-      }
-    }
-    piece.parts.push_back(each.part);
+    played.push_back(each.play(shared_, tally));
+    check_size(notes += played.back().notes.size());
   }
-  if (piece.parts.size() > 1) {
-    std::ranges::stable_sort(piece.notes, {}, [](const Note& note) { return std::pair(note.position, !note.grace); });
-    std::ranges::stable_sort(piece.markings, {}, &Marking::position);
-    set_seconds(piece);
-  }
+  Piece piece = join_parts(std::move(played));
   piece.title = std::move(heading_.title);
   piece.fields = std::move(heading_.fields);
   for (const Field& shared : header_.fields) add_field(piece, shared.name, shared.text);
@@ -172,13 +161,13 @@ void Tune::open_body() {
   if (!header_tempo_.empty()) tempo(header_tempo_);
 }
 
-bool Tune::key(std::string_view value) {
-  bool understood = true;
-  change([&](Setting& setting) { understood = setting.set_key(value); });
+std::string Tune::key(std::string_view value) {
+  std::string skipped;
+  change([&](Setting& setting) { skipped = setting.set_key(value); });
   if (in_body_ && !voices_.empty()) voice().mark_key();
   if (!in_body_) add_field(heading_, Field::Name::key, header_.setting.key_name);
   open_body();
-  return understood;
+  return skipped;
 }
 
 void Tune::metre(std::string_view value) {
@@ -208,14 +197,36 @@ void Tune::parts(std::string_view value) {
   }
 }
 
+/// A new layout of staves starts a new system, which all its voices start together.
+void Tune::line_up_voices() {
+  if (voices_.empty()) return;
+  const Voice& leader = *std::ranges::max_element(voices_, {}, &Voice::now);
+  if (!latecomer_) latecomer_.emplace("", header_.setting);
+  latecomer_->rest_until(leader);
+  for (Voice& each : voices_) {
+    each.rest_until(leader);
+    check_voices();
+  }
+}
+
+/// Each voice keeps to the limit by itself, but there may be many.
+void Tune::check_voices() const {
+  std::size_t size = 0;
+  for (const Voice& each : voices_) size += each.size();
+  check_size(size);
+}
+
 void Tune::select_voice(std::string_view value) {
-  Cursor in(value);
+  check_voices();
+  const std::string words = with_tight_modifiers(value);
+  Cursor in(words);
   const std::string_view id = in.take_while([](char c) { return !is_space(c); });
   if (!voices_.empty() && voices_[0].id.empty() && (voices_[0].now() == 0 || id == "1")) voices_[0].id = id;
   current_ = std::ranges::find(voices_, id, &Voice::id) - voices_.begin();
   if (current_ == voices_.size()) {
     if (current_ == most_voices) throw InputError("more than 256 voices");
     voices_.emplace_back(id, header_.setting).catch_up(voices_.front());
+    if (latecomer_) voices_.back().rest_until(*latecomer_);
   }
   for (in.skip_spaces(); !in.done(); in.skip_spaces()) {
     const std::string_view word = in.take_while([](char c) { return !is_space(c) && c != '"'; });

@@ -37,26 +37,29 @@ class Tune {
   void directive(std::string_view text);
 
   /// The tune as played, with a part for each voice. It leaves this object empty.
-  [[nodiscard]] Piece finish();
+  [[nodiscard]] Piece finish(Tally& tally);
 
  private:
   Voice& voice();
   template <class Change>
   void change(Change apply);
   void open_body();
-  bool key(std::string_view value);
+  std::string key(std::string_view value);
   void metre(std::string_view value);
   void tempo(std::string_view value);
   void parts(std::string_view value);
   void describe(char name, std::string_view value);
   void define_symbol(std::string_view value);
   void select_voice(std::string_view value);
+  void line_up_voices();
+  void check_voices() const;
 
   Defaults header_;
   Shared shared_;
   Piece heading_;  ///< its titles and other fields
   std::string header_tempo_;
   std::deque<Voice> voices_;
+  std::optional<Voice> latecomer_;  ///< has rested up to the last %%staves, where any new voice enters
   std::size_t current_ = 0;
   bool in_body_ = false;
   bool has_music_ = false;

@@ -80,6 +80,22 @@ void Voice::catch_up(const Voice& leader) {
   if (!score_.bars.empty()) now_ = bar_.position = score_.bars.back().position + score_.bars.back().length;
 }
 
+void Voice::rest_until(const Voice& leader) {
+  if (now_ >= leader.now_) return;
+  if (now_ < leader.bar_.position) {
+    const std::vector<WrittenBar>& bars = leader.score_.bars;
+    auto next = std::ranges::lower_bound(bars, now_, {}, &WrittenBar::position);
+    now_ = next != bars.end() ? next->position : leader.bar_.position;
+    close_bar();
+    score_.bars.insert(score_.bars.end(), next, bars.end());
+    bar_ = leader.bar_;
+    setting.metre = leader.setting.metre;
+  }
+  now_ = leader.now_;
+  last_ = {};
+  accidentals_.clear();
+}
+
 bool Voice::read_symbol(Cursor& in, Reach reach) {
   const char c = in.peek();
   const char next = in.peek(1);
@@ -221,8 +237,8 @@ bool Voice::read_note(Cursor& in, Reach reach, bool grace) {
   note.position = now_;
   note.grace = grace || factor == 0;
   if (!note.grace) note.length = setting.unit_length() * factor;
-  note.pitch = pitch_of(step, alter, octave + setting.octaves + setting.clef_octaves) + setting.transpose;
-  const Spelling spelling = setting.transpose % 12 == 0 ? Spelling{step, alter} : Spelling::in_key(note.pitch, 0);
+  note.pitch = pitch_of(step, alter, octave + setting.octaves + setting.clef_octaves) + setting.semitones();
+  const Spelling spelling = setting.semitones() % 12 == 0 ? Spelling{step, alter} : Spelling::in_key(note.pitch, 0);
   note.step = spelling.step;
   note.alter = static_cast<std::int8_t>(spelling.alter);
   note.voice = layer_;
@@ -361,6 +377,19 @@ void Voice::read_ending(Cursor& in) {
   in.accept('.');
 }
 
+/// A second ending implies the repeat sign before it. Where no first ending comes before it, it is simply what follows.
+void Voice::mend_endings() {
+  auto& bars = score_.bars;
+  for (std::size_t i = 0; i < bars.size(); ++i) {
+    if (bars[i].endings == 0 || (bars[i].endings & 1U) != 0) continue;
+    if (i == 0 || bars[i - 1].endings == 0) {
+      bars[i].endings = 0;
+    } else if (bars[i - 1].endings != bars[i].endings && bars[i - 1].plays == 0) {
+      bars[i - 1].plays = 2;
+    }
+  }
+}
+
 /// Tunes often leave a last ending open, and leave out the opening sign of a repeat that starts after a double bar.
 void Voice::mend_repeats() {
   auto& bars = score_.bars;
@@ -388,8 +417,9 @@ void Voice::mend_repeats() {
   }
 }
 
-Piece Voice::play(const Shared& shared) {
+Piece Voice::play(const Shared& shared, Tally& tally) {
   close_bar();
+  mend_endings();
   mend_repeats();
   place_jumps(shared.jumps, score_.bars);
   score_.heading.tempi = shared.tempi;
@@ -411,7 +441,9 @@ Piece Voice::play(const Shared& shared) {
     check_size(order.size());
   }
   if (order.empty()) append(0, score_.bars.size(), order);
-  return corpora::play(std::move(score_), order);
+  part.percussion = setting.percussion;
+  score_.heading.parts = {part};
+  return corpora::play(std::move(score_), order, tally);
 }
 
 }  // namespace musicblast::corpora::abc

@@ -38,14 +38,18 @@ class Voice {
   void start_section(char label);
   /// Rests until `leader`'s present section, for a voice that was not there before it.
   void catch_up(const Voice& leader);
+  /// Rests through the bars by which `leader` is ahead, and takes over their repeat signs.
+  void rest_until(const Voice& leader);
 
   [[nodiscard]] Quarters now() const { return now_; }
+  /// The notes or the bars that it holds, whichever are more.
+  [[nodiscard]] std::size_t size() const { return std::max(score_.notes.size(), score_.bars.size()); }
 
   /// A jump that is only an annotation, such as "D.C.", counts if the voice also says where to end.
   [[nodiscard]] std::vector<JumpSign> jumps();
 
   /// The voice as played. It leaves this object empty.
-  [[nodiscard]] Piece play(const Shared& shared);
+  [[nodiscard]] Piece play(const Shared& shared, Tally& tally);
 
   std::string id;
   Part part;
@@ -85,6 +89,7 @@ class Voice {
   int alter_of(char step, int octave, Reach reach) const;
   void finish_element(std::size_t first_note, Quarters length, Quarters factor);
   void close_bar();
+  void mend_endings();
   void mend_repeats();
 
   WrittenScore score_;

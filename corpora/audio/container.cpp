@@ -109,13 +109,42 @@ SoundStream first_ogg_link(ByteRange file) {
   return {.bytes = file, .cut_off = !ended};
 }
 
+/// A FLAC stream states no size in bytes. It runs up to the next mark with a block of stream information, which is 34
+/// bytes long and may be the last block (RFC 9639).
+SoundStream first_flac_stream(ByteRange file, std::int64_t own_mark) {
+  constexpr std::int64_t step = 1 << 16;
+  constexpr std::int64_t mark_bytes = 8;
+  for (std::int64_t offset = own_mark + 1; offset < file.size; offset += step) {
+    const std::string bytes = file.text(offset, step + mark_bytes);
+    for (std::size_t at = 0; (at = bytes.find("fLaC", at)) != std::string::npos; ++at) {
+      const std::string_view block = std::string_view(bytes).substr(at + 4, 4);
+      if (block.ends_with(std::string_view("\0\0\x22", 3)) && (block[0] & 0x7F) == 0)
+        return {file.part(0, offset + static_cast<std::int64_t>(at))};
+    }
+  }
+  return {file};
+}
+
 }  // namespace
+
+std::int64_t past_id3_tags(ByteRange file) {
+  constexpr std::int64_t header_bytes = 10;  // the last four hold the size, seven bits each
+  std::int64_t offset = 0;
+  while (file.text(offset, 3) == "ID3") {
+    std::int64_t size = 0;
+    for (const char byte : file.text(offset + header_bytes - 4, 4)) size = size << 7 | (byte & 0x7F);
+    offset += header_bytes + size;
+  }
+  return offset;
+}
 
 SoundStream first_stream(ByteRange file) {
   const std::string mark = file.text(0, 4);
   const std::string form = file.text(8, 4);
   if (mark == "RIFF" && form == "WAVE") return ChunkedFile(file, false).stream_with("data");
   if (mark == "FORM" && form.starts_with("AIF")) return ChunkedFile(file, true).stream_with("SSND");
+  if (const std::int64_t start = past_id3_tags(file); file.text(start, 4) == "fLaC")
+    return first_flac_stream(file, start);
   return mark == "OggS" ? first_ogg_link(file) : SoundStream{file};
 }
 

@@ -19,7 +19,9 @@ namespace musicblast::corpora {
 namespace {
 
 /// Only formats that hold their own sound: none that names other files or addresses.
-constexpr const char* ffmpeg_formats = "mov,matroska,aac,ogg,mp3,wav,w64,aiff,caf,flac,amr,asf,ape,wv,ac3";
+constexpr const char* ffmpeg_formats =
+    "aac,ac3,aiff,amr,ape,au,caf,dsf,dts,eac3,flac,mp3,mpc,mpc8,ogg,oma,tak,tta,voc,w64,wav,wv,"  // sound
+    "asf,avi,dhav,dv,flv,gxf,ivr,matroska,mov,mpeg,mpegts,mxf,nsv,nut,nuv,rm,swf,wtv";            // video
 constexpr int interrupted_status = 255;  ///< with which ffmpeg exits after it has caught a signal
 
 std::vector<std::string> ffmpeg_arguments(int rate_hz) {
@@ -34,7 +36,8 @@ std::vector<std::string> ffmpeg_arguments(int rate_hz) {
 [[noreturn]] void fail_to_start(int cause) {
   if (cause != ENOENT) throw Error("cannot start ffmpeg: " + std::generic_category().message(cause));
   throw InputError(
-      "this is damaged, or a kind of audio (such as M4A or WebM) that needs ffmpeg, which is not installed; install "
+      "this is damaged, or a kind of audio or video (such as M4A or WebM) that needs ffmpeg, which is not installed; "
+      "install "
       "ffmpeg, or save the recording as WAV, FLAC, Ogg or MP3");
 }
 
@@ -61,7 +64,7 @@ class FfmpegDecoder final : public SoundDecoder {
   void start(ByteRange file, int rate_hz) {
     spawn(file, rate_hz);
     sound_.reset(sf_open_fd(output_.reading.get(), SFM_READ, &info_, SF_FALSE));
-    if (!sound_) throw InputError("no sound could be decoded: the file is damaged, or is not audio");
+    if (!sound_) throw InputError("no sound could be decoded: the file is damaged, is not audio, or is a silent video");
     const auto tag = [&](int kind) {
       const char* text = sf_get_string(sound_.get(), kind);
       return text == nullptr ? "" : decode_text(text);

@@ -2,8 +2,10 @@
 // is too short for joined files and for a variable rate without a length header.
 #include <mpg123.h>
 
+#include <array>
 #include <cstring>
 
+#include "corpora/audio/container.hpp"
 #include "corpora/audio/decoder.hpp"
 #include "corpora/lazy_library.hpp"
 #include "corpora/text.hpp"
@@ -23,17 +25,10 @@ MUSICBLAST_LAZY(MUSICBLAST_LIBMPG123, mpg123_read);
 
 /// Whether an MPEG audio frame follows any ID3v2 tags and padding. FLAC and AAC can have such tags too.
 bool starts_with_mpeg_frame(ByteRange file) {
-  constexpr std::int64_t tag_header_bytes = 10;  // the last four hold the size, seven bits each
   constexpr std::int64_t most_padding = 1 << 16;
   constexpr std::size_t wav_codec_at = 20;
-  std::string start = file.text(0, most_padding);
+  std::string start = file.text(past_id3_tags(file), most_padding);
   if (start.starts_with("RIFF")) return start.find(std::string_view("\x55\0", 2), wav_codec_at) == wav_codec_at;
-  for (std::int64_t offset = 0; start.starts_with("ID3") && std::ssize(start) > tag_header_bytes;) {
-    std::int64_t size = 0;
-    for (const char byte : start.substr(tag_header_bytes - 4, 4)) size = size << 7 | (byte & 0x7F);
-    offset += tag_header_bytes + size;
-    start = file.text(offset, most_padding);
-  }
   start.erase(0, start.find_first_not_of('\0'));
   return start.size() > 1 && start[0] == '\xFF' && (start[1] & 0xE0) == 0xE0 && (start[1] & 0x06) != 0;
 }
@@ -83,10 +78,11 @@ class Mp3Decoder final : public SoundDecoder {
     mpg123_id3v1* old = nullptr;
     mpg123_id3v2* tags = nullptr;
     if (mpg123_id3(handle_.get(), &old, &tags) != MPG123_OK) return;
-    const auto field = [](const auto& bytes) {
-      return decode_text(trimmed(std::string_view(bytes, strnlen(bytes, sizeof bytes))));
-    };
-    if (old != nullptr) header = {field(old->title), field(old->artist)};
+    const auto field = [](const auto& bytes) { return trimmed(std::string_view(bytes, strnlen(bytes, sizeof bytes))); };
+    if (old != nullptr) {
+      const auto texts = decode_together(std::array{field(old->title), field(old->artist), field(old->album)});
+      header = {texts[0], texts[1]};
+    }
     const auto take = [](const mpg123_string* text, std::string& into) {
       if (text != nullptr && text->fill > 1) into = decode_text(text->p);
     };

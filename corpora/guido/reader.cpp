@@ -46,7 +46,7 @@ class GuidoReader {
  public:
   explicit GuidoReader(std::string_view text) : text_(text), in_(text) {}
 
-  Piece read(std::size_t first_line) {
+  Piece read(std::size_t first_line, Tally& tally) {
     try {
       read_score();
     } catch (const InputError& error) {
@@ -55,7 +55,7 @@ class GuidoReader {
     }
     lay_bars();
     place_jumps(jumps_, score_.bars);
-    return play(std::move(score_));
+    return play(std::move(score_), tally);
   }
 
  private:
@@ -148,6 +148,7 @@ class GuidoReader {
 
   Quarters read_length() {
     const bool counted = accept('*');
+    if (counted && has_huge_count(Cursor(in_).take_while(is_digit))) fail("a length of at most 1,000,000");
     const int numerator = counted ? in_.take_integer(1) : 1;
     if (counted && in_.accept("ms")) {
       at_.length = {numerator, 500};
@@ -357,8 +358,15 @@ Evidence recognise_guido(const Head& head) {
   return sure_if((text.starts_with('[') || text.starts_with('{')) && tagged && !contains(text, "\":"));
 }
 
-Reading read_guido(std::string_view text) { return {.pieces = {read_guido_at(text, 1)}}; }
+Reading read_guido(std::string_view text, Tally& tally) {
+  Reading reading;
+  reading.add(GuidoReader(text).read(1, tally));
+  return reading;
+}
 
-Piece read_guido_at(std::string_view text, std::size_t first_line) { return GuidoReader(text).read(first_line); }
+Piece read_guido_at(std::string_view text, std::size_t first_line) {
+  Tally tally;
+  return GuidoReader(text).read(first_line, tally);
+}
 
 }  // namespace musicblast::corpora

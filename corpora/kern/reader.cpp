@@ -71,12 +71,15 @@ Token parse_token(std::string_view text) {
 
 class KernReader {
  public:
+  explicit KernReader(Tally& tally) : tally_(tally) {}
+
   Reading read(std::string_view text) {
     for (Cursor lines(text); !lines.done();) {
       ++line_number_;
       try {
         line(trimmed(lines.take_until('\n')));
       } catch (const InputError& error) {
+        tally_.excuse(error);
         throw InputError(fmt::format("line {}: {}", line_number_, error.what()));
       }
     }
@@ -310,7 +313,9 @@ class KernReader {
   Quarters chord(std::string_view field, Spine& spine, int voice) {
     std::optional<Quarters> first;
     for (Cursor in(field); !in.done();) {
-      Token token = parse_token(in.take_until(' '));
+      const std::string_view text = in.take_until(' ');
+      if (has_huge_count(text)) warn(huge_count_warning);
+      Token token = parse_token(text);
       Note& note = token.note;
       spine.phrase_open = spine.phrase_open || note.phrase_start;
       if (note.step == 0 && !token.rest && !token.length) continue;
@@ -376,11 +381,12 @@ class KernReader {
       if (first.number == 0 && first.length >= first.metre.bar_length()) first.number = 1;
       std::vector<int> order = expanded_order();
       if (order.empty()) order = playing_order(music_.score.bars);
-      reading_.pieces.push_back(play(std::move(music_.score), order));
+      reading_.pieces.push_back(play(std::move(music_.score), order, tally_));
     }
     music_ = {};
   }
 
+  Tally& tally_;
   Reading reading_;
   Movement music_;
   std::vector<Spine> spines_;
@@ -399,6 +405,6 @@ Evidence recognise_kern(const Head& head) {
   return Evidence::none;
 }
 
-Reading read_kern(std::string_view text) { return KernReader().read(text); }
+Reading read_kern(std::string_view text, Tally& tally) { return KernReader(tally).read(text); }
 
 }  // namespace musicblast::corpora

@@ -69,8 +69,9 @@ bool are_ends(const Column& starts, const Column& ends) {
   constexpr double longest_in_steps = 8;
   std::vector<double> lengths;
   for (std::size_t i = 0; i < starts.values.size(); ++i) lengths.push_back(ends.values[i] - starts.values[i]);
+  const auto last = std::find_if(ends.values.rbegin(), ends.values.rend(), [](double end) { return !std::isnan(end); });
   return std::ranges::none_of(lengths, [](double length) { return length < 0; }) && mostly_rises(starts.values) &&
-         ends.values.back() > median_of(ends.values) - 1e-9 && median_step(ends.values) > 0 &&
+         last != ends.values.rend() && *last > median_of(ends.values) - 1e-9 && median_step(ends.values) > 0 &&
          median_of(lengths) <= longest_in_steps * median_step(starts.values);
 }
 

@@ -27,6 +27,7 @@ constexpr double longest_frame_s = 0.06;       // rows closer than this are fram
 constexpr double longest_slow_frame_s = 0.26;  // up to this they are frames if they are regular and the pitch holds
 constexpr double gap_in_steps = 1.75;
 constexpr double least_confidence = 0.3;
+constexpr std::string_view account_start = "read as ";
 
 double pitch_of_hertz(double hertz) { return hertz >= 16 && hertz <= 12'500 ? 69 + 12 * std::log2(hertz / 440) : 0; }
 
@@ -266,7 +267,7 @@ class ListReader {
       parts.push_back(fmt::format("column {} is {}{}", i + 1, roles[static_cast<int>(role)], unit_name(unit)));
     }
     if (times_s_.empty()) parts.push_back(fmt::format("rows are {:g} ms apart", 1000 * list.track.hop_s));
-    return fmt::format("read as {}: {}; {} can overrule this", kinds[static_cast<int>(list.kind)],
+    return fmt::format("{}{}: {}; {} can overrule this", account_start, kinds[static_cast<int>(list.kind)],
                        fmt::join(parts, ", "),
                        times_s_.empty() ? "--list, --columns and --step" : "--list and --columns");
   }
@@ -329,6 +330,8 @@ NumberList read_list(std::string_view bytes, const std::filesystem::path& name, 
   if (!options.columns.empty()) lone_column.reset();
   return ListReader(table, lone_column, settled).read();
 }
+
+bool is_account_of_list(std::string_view warning) { return warning.starts_with(account_start); }
 
 std::vector<double> read_onsets(std::string_view bytes) {
   return read_list(bytes, {}, {.kind = ListKind::taps}).onsets_s;

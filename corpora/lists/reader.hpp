@@ -38,6 +38,9 @@ struct NumberList {
 [[nodiscard]] NumberList read_list(std::string_view bytes, const std::filesystem::path& name = {},
                                    const ListOptions& options = {});
 
+/// Whether a warning only says what a list was taken for. For a batch of files, it is enough to say that once.
+[[nodiscard]] bool is_account_of_list(std::string_view warning);
+
 /// The times of any list that has them.
 [[nodiscard]] std::vector<double> read_onsets(std::string_view bytes);
 

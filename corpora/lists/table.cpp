@@ -186,6 +186,20 @@ bool is_wrapped(const Grid& grid, std::span<const Row> rows) {
   return std::ranges::is_sorted(run_together(grid, rows).columns[0].values);
 }
 
+/// aubio writes a note as its pitch, start and end, and the end of a silence as a time on a line of its own.
+void drop_lone_times(const Grid& grid, std::vector<Row>& rows) {
+  const auto is_lone = [&](const Row& row) { return grid.count(row, Kind::number) == 1; };
+  const auto is_note = [&](const Row& row) {
+    const double pitch = grid.at(row, 0).value;
+    return grid.count(row, Kind::number) == 3 && pitch == std::round(pitch) && pitch <= 127 &&
+           grid.at(row, 1).value <= grid.at(row, 2).value;
+  };
+  const auto notes = std::ranges::count_if(rows, is_note);
+  const bool framed = is_lone(rows.front()) || is_lone(rows.back());
+  if (framed && notes > 0 && notes + std::ranges::count_if(rows, is_lone) == std::ssize(rows))
+    std::erase_if(rows, is_lone);
+}
+
 Table arrange(const Grid& grid, std::span<const Row> rows, std::vector<Column> columns) {
   const bool headed = columns.size() > 1 && !columns[1].heading.empty();
   if (!headed && columns.size() > 1 && is_wrapped(grid, rows)) {
@@ -230,6 +244,7 @@ Table read_table(std::string_view text) {
   if (data.empty()) throw InputError("line 1: found no rows of numbers");
   if (data.size() * columns.size() > 2 * limits::list_numbers)
     throw InputError("too many rows; give a shorter excerpt");
+  if (above.empty()) drop_lone_times(grid, data);
   const std::size_t titles = read_header(grid, above, columns.size(), columns);
   Table table = arrange(grid, data, std::move(columns));
   if (titles > 0)

@@ -11,6 +11,7 @@
 #include "corpora/limits.hpp"
 #include "corpora/midi/channels.hpp"
 #include "corpora/midi/instruments.hpp"
+#include "corpora/midi/words.hpp"
 #include "corpora/text.hpp"
 #include "corpora/written.hpp"
 
@@ -34,9 +35,7 @@ struct Press {
 constexpr int pedal_key = 128;
 
 struct Track {
-  std::string_view name;
-  std::string_view karaoke_title;
-  std::string lyrics;
+  midi::TrackText text;
   std::vector<Press> presses;
   std::vector<midi::Control> controls;
   int port = 0;
@@ -56,6 +55,7 @@ std::uint32_t big_endian(std::string_view bytes) {
 struct EventCounts {
   std::size_t notes = 0;
   std::size_t controls = 0;
+  std::size_t texts = 0;
 };
 
 class TrackReader {
@@ -192,12 +192,14 @@ class TrackReader {
 
   void meta(int type, std::string_view data) {
     const auto at = [&](std::size_t i) { return static_cast<std::uint8_t>(data[i]); };
-    if (type == 0x01 && data.starts_with("@T") && track_.karaoke_title.empty()) {
-      track_.karaoke_title = data.substr(2);
-    } else if (type == 0x03 && track_.name.empty()) {
-      track_.name = data;
-    } else if (type == 0x05 || (type == 0x01 && !track_.karaoke_title.empty() && !data.starts_with('@'))) {
-      track_.lyrics += data;
+    if (type == 0x01 || type == 0x05) {
+      if (++counts_.texts > limits::list_numbers) throw InputError("more than 8,000,000 text events; split the file");
+      (type == 0x01 ? track_.text.texts : track_.text.lyrics).push_back(data);
+      track_.text.timed_texts += type == 0x01 && now_ > 0;
+    } else if (type == 0x02) {
+      track_.text.copyright = data;
+    } else if (type == 0x03 && track_.text.name.empty()) {
+      track_.text.name = data;
     } else if (type == 0x21 && !data.empty()) {
       track_.port = at(0);
     } else if (type == 0x51 && data.size() >= 3 && big_endian(data.substr(0, 3)) > 0) {
@@ -248,11 +250,8 @@ std::vector<Track> read_tracks(std::string_view bytes, std::size_t from, Reading
   return tracks;
 }
 
-std::string label(std::string_view bytes) {
-  return std::string(trimmed(decode_text(bytes.substr(0, bytes.find('\0')))));
-}
-
-void lay_bars(Piece& piece, const std::map<Tick, Metre>& metres, Tick quarter, Quarters end) {
+/// Returns whether the bars reach `end`.
+bool lay_bars(Piece& piece, const std::map<Tick, Metre>& metres, Tick quarter, Quarters end) {
   Metre metre;
   auto change = metres.begin();
   for (Quarters now; now < end || piece.bars.empty();) {
@@ -262,8 +261,9 @@ void lay_bars(Piece& piece, const std::map<Tick, Metre>& metres, Tick quarter, Q
     const int index = static_cast<int>(piece.bars.size());
     piece.bars.push_back({0, now, length, metre, index + 1, index});
     now += length;
-    if (piece.bars.size() == most_bars) break;
+    if (piece.bars.size() == most_bars) return now >= end;
   }
+  return true;
 }
 
 /// The pedals were laid among the notes so as to be timed with them.
@@ -275,8 +275,8 @@ void lift_pedals(Piece& piece) {
 }
 
 /// A part for each channel of the track, or for each MPE zone. A channel that is drums only for a time gives two.
-void add_notes(Piece& piece, const Track& track, const midi::Channels& channels, const std::array<int, 16>& programs,
-               Tick quarter) {
+void add_notes(Piece& piece, const Track& track, const std::string& name, const midi::Channels& channels,
+               const std::array<int, 16>& programs, Tick quarter) {
   const auto source_of = [&](const Press& press) {
     return std::pair(channels.master_of(press.channel), channels.is_drums(press.channel, press.down));
   };
@@ -289,7 +289,7 @@ void add_notes(Piece& piece, const Track& track, const midi::Channels& channels,
     const auto [channel, drums] = source;
     const int program = track.programs[channel] > 0 ? track.programs[channel] : programs[channel];
     part = static_cast<std::uint16_t>(piece.parts.size());
-    piece.parts.push_back({label(track.name), std::max(program - 1, 0), drums});
+    piece.parts.push_back({name, std::max(program - 1, 0), drums});
   }
   for (const Press& press : track.presses) {
     const auto part = parts.find(source_of(press));
@@ -319,7 +319,21 @@ std::map<int, midi::Channels> channels_by_port(std::span<const Track> tracks) {
   return channels;
 }
 
-Piece assemble(std::span<Track> tracks, std::uint32_t division) {
+/// Gives the piece its title and other words, and returns the names of the tracks.
+std::vector<std::string> describe(Piece& piece, std::span<Track> tracks) {
+  std::vector<midi::TrackText> texts;
+  for (Track& track : tracks) texts.push_back(std::move(track.text));
+  midi::Words words = midi::words_of(texts);
+  // The name of a first track with notes, among others, is that of its instrument.
+  const bool named = tracks.size() == 1 || tracks.front().presses.empty();
+  piece.title = words.title.empty() && named ? words.track_names.front() : words.title;
+  piece.composer = words.artist;
+  for (const std::string& lyrics : words.lyrics) add_field(piece, Field::Name::lyrics, lyrics);
+  for (const std::string& remark : words.remarks) add_field(piece, Field::Name::remark, remark);
+  return std::move(words.track_names);
+}
+
+void add_piece(std::span<Track> tracks, std::uint32_t division, Reading& reading, Tally& tally) {
   const bool smpte = division >= 0x8000;
   const Tick quarter = smpte ? division & 0xFF : division;  // with SMPTE, a "quarter" is a frame
   Track all;
@@ -327,24 +341,20 @@ Piece assemble(std::span<Track> tracks, std::uint32_t division) {
     all.quarter_us.merge(track->quarter_us);
     all.metres.merge(track->metres);
     all.keys.merge(track->keys);
-    if (!track->karaoke_title.empty()) all.karaoke_title = track->karaoke_title;
     for (int channel = 0; channel < 16; ++channel) {
       if (track->programs[channel] > 0) all.programs[channel] = track->programs[channel];
     }
   }
   Piece piece;
-  // The name of a first track with notes, among others, is that of its instrument.
-  const bool named = tracks.size() == 1 || tracks.front().presses.empty();
-  piece.title = label(all.karaoke_title.empty() && named ? tracks.front().name : all.karaoke_title);
+  const std::vector<std::string> names = describe(piece, tracks);
   std::size_t count = 0;
   for (const Track& track : tracks) count += track.presses.size();
+  if (!tally.admits(count, 0)) return;
   piece.notes.reserve(count);
   const std::map<int, midi::Channels> channels = channels_by_port(tracks);
   std::vector<int> track_of_part;
   for (int index = 0; const Track& track : tracks) {
-    add_notes(piece, track, channels.at(track.port), all.programs, quarter);
-    // Karaoke files start a line with a slash.
-    add_field(piece, Field::Name::lyrics, replaced(replaced(label(track.lyrics), "/", " "), "\\", " "));
+    add_notes(piece, track, names[index], channels.at(track.port), all.programs, quarter);
     track_of_part.resize(piece.parts.size(), index++);
   }
   if (smpte) {
@@ -358,7 +368,9 @@ Piece assemble(std::span<Track> tracks, std::uint32_t division) {
     for (const Note& note : piece.notes) {
       if (note.pitch != pedal_key) end = std::max(end, note.position + note.length);
     }
-    lay_bars(piece, all.metres, quarter, end);
+    if (!lay_bars(piece, all.metres, quarter, end))
+      reading.warn("bar 200000", "the notes after this bar are kept, but have no bars");
+    if (!tally.admits(0, piece.bars.size())) return;
   }
   set_seconds(piece);
   lift_pedals(piece);
@@ -367,7 +379,7 @@ Piece assemble(std::span<Track> tracks, std::uint32_t division) {
     piece.tempi.clear();
     for (Note& note : piece.notes) note.position = note.length = 0;
   }
-  return piece;
+  reading.add(std::move(piece));
 }
 
 }  // namespace
@@ -377,7 +389,7 @@ Evidence recognise_midi(const Head& head) {
   return sure_if(head.has_at(0, "MThd") || head.has_at(8, "RMID") || head.has_at(128, "MThd"));
 }
 
-Reading read_midi(std::string_view bytes) {
+Reading read_midi(std::string_view bytes, Tally& tally) {
   const std::size_t header = bytes.substr(0, head_size).find("MThd");
   if (header == std::string_view::npos) throw InputError("byte 0: no MIDI header (MThd); this is not a MIDI file");
   if (bytes.size() < header + 14)
@@ -394,10 +406,10 @@ Reading read_midi(std::string_view bytes) {
   }
   if (format == 2) {
     for (Track& track : tracks) {
-      if (!track.presses.empty()) reading.pieces.push_back(assemble({&track, 1}, division));
+      if (!track.presses.empty()) add_piece({&track, 1}, division, reading, tally);
     }
   } else if (!tracks.empty()) {
-    reading.pieces.push_back(assemble(tracks, division));
+    add_piece(tracks, division, reading, tally);
   }
   return reading;
 }

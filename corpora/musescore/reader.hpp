@@ -9,8 +9,8 @@ namespace musicblast::corpora {
 
 [[nodiscard]] Evidence recognise_musescore(const Head& head);
 
-/// One piece at sounding pitch, in played order. The parts that were extracted from the score are left out, and so are
-/// notes that are set not to play.
-[[nodiscard]] Reading read_musescore(std::string_view bytes);
+/// One piece at sounding pitch, in played order, with its sections one after another. The parts that were extracted
+/// from the score are left out, and so are cue notes.
+[[nodiscard]] Reading read_musescore(std::string_view bytes, Tally& tally);
 
 }  // namespace musicblast::corpora

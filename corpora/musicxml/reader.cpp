@@ -416,9 +416,9 @@ Evidence recognise_musicxml(const Head& head) {
                  (contains(head.text, "<score-partwise") || contains(head.text, "<score-timewise")));
 }
 
-Reading read_musicxml(std::string_view bytes) {
+Reading read_musicxml(std::string_view bytes, Tally& tally) {
   Reading reading;
-  reading.pieces.push_back(play(read_written(bytes, reading)));
+  reading.pieces.push_back(play(read_written(bytes, reading), tally));
   return reading;
 }
 

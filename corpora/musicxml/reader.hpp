@@ -10,6 +10,6 @@ namespace musicblast::corpora {
 [[nodiscard]] Evidence recognise_musicxml(const Head& head);
 
 /// One piece at sounding pitch, in played order. Cue notes are left out. A bar is as long as its longest part.
-[[nodiscard]] Reading read_musicxml(std::string_view bytes);
+[[nodiscard]] Reading read_musicxml(std::string_view bytes, Tally& tally);
 
 }  // namespace musicblast::corpora

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "corpora/accidentals.hpp"
-#include "corpora/printable.hpp"
+#include "corpora/fields.hpp"
 #include "corpora/text.hpp"
 #include "corpora/written.hpp"
 
@@ -15,21 +15,36 @@ namespace {
 
 /// From the longa down to the 128th.
 constexpr std::string_view duration_digits = "0912486357";
+constexpr std::string_view small_signs = "xbngqrsytpufioc";
+constexpr std::string_view other_signs = "ABCDEFG0123456789.',-=+_^>{}[]();!/:%$@*|";
+
+/// Without its version, any remark on the code itself, and the curly marks of word processors.
+std::string bare_code(std::string_view data) {
+  Cursor in(trimmed(data));
+  in.accept(";pe2");
+  return replaced(replaced(replaced(in.take_until('~'), "’", "'"), "‘", "'"), "”", "''");
+}
+
+/// Whether `closer` comes before any of the `stops`.
+bool comes_before(std::string_view text, char closer, std::string_view stops) {
+  const auto* found = std::ranges::find_if(text, [&](char c) { return c == closer || contains(stops, c); });
+  return found != text.end() && *found == closer;
+}
 
 class IncipitReader {
  public:
   IncipitReader(Reading& reading, std::string_view place) : reading_(reading), place_(place) {}
 
-  Piece read(const Incipit& incipit) {
+  Piece read(const Incipit& incipit, Tally& tally) {
     score_.heading.parts.emplace_back();
     set_clef(incipit.clef);
     set_key(incipit.key_signature);
     set_metre(incipit.time_signature);
-    // A tilde starts a remark on the code itself.
-    const std::string code = replaced(replaced(incipit.data.substr(0, incipit.data.find('~')), "’", "'"), "‘", "'");
+    const std::string code = bare_code(incipit.data);
+    if (has_huge_count(code)) reading_.warn(place_, huge_count_warning);
     for (Cursor in(code); !in.done();) read_symbol(in);
     close_bar();
-    return play(std::move(score_));
+    return play(std::move(score_), tally);
   }
 
  private:
@@ -47,8 +62,11 @@ class IncipitReader {
 
   [[nodiscard]] Mark here() const { return {score_.notes.size(), now_}; }
 
+  /// Its second character is "-" for modern notation, "*" or "+" for mensural, and ":" for neumes.
   void set_clef(std::string_view clef) {
+    if (clef.starts_with('[')) clef.remove_prefix(1);  // the cataloguer supplied it
     if (clef.size() < 3 || !contains("GFCg", clef[0]) || !is_digit(clef[2])) return;
+    if (clef[1] == ':') score_.heading.unmeasured = true;
     score_.mark(
         {Marking::Kind::clef, now_, fmt::format("{}{}{}", to_upper(clef[0]), clef[2], clef[0] == 'g' ? "-8" : "")});
   }
@@ -66,8 +84,9 @@ class IncipitReader {
     check_size(score_.heading.keys.size());
   }
 
-  /// Of the mensural signs only the number counts, as so many half notes.
+  /// Of metres that alternate, the first counts. Of the mensural signs only the number does, as so many half notes.
   void set_metre(std::string_view text) {
+    if (text != "C|") text = text.substr(0, text.find('|'));
     std::optional<Metre> metre = parse_metre(text);
     if (!metre && (contains(text, '3') || text.starts_with('o'))) metre = Metre{3, 2};
     if (metre && metre->count <= 255 && metre->unit <= 128) bar_.metre = *metre;
@@ -109,14 +128,24 @@ class IncipitReader {
       case '_':
         return tie_on();
       case '^':
-        in_chord_ = event_.note < score_.notes.size();
+        // Version 1 puts this between the notes of a chord, and version 2 before them all, with ">" after them.
+        chord_open_ = comes_before(in.rest(), '>', "^/");
+        in_chord_ = !chord_open_ && event_.note < score_.notes.size();
         return;
+      case '>':
+        chord_open_ = in_chord_ = false;
+        return;
+      case 'p':
+        return score_.mark({Marking::Kind::fermata, event_.position});
       case 't':
         if (!score_.notes.empty()) score_.notes.back().note.ornament = Ornament::trill;
         return;
       case 'g':
+        grace_ = true;
+        return;
       case 'q':
-        (in.accept('q') ? in_graces_ : grace_) = true;
+      case 'y':
+        (c == 'y' || in.accept('q') || comes_before(in.rest(), 'r', "qy/") ? in_graces_ : grace_) = true;
         return;
       case 'r':
         in_graces_ = false;
@@ -131,14 +160,15 @@ class IncipitReader {
       case 'i':
         return copy(previous_bar_, bar_start_);
       case '%':
+        in.accept('[');
         set_clef(in.rest().substr(0, 3));
         return in.skip(3);
       case '$':
         return set_key(in.take_while([](char next) { return contains("xbnABCDEFG[]", next); }));
       case '@':
-        return set_metre(in.take_while([](char next) { return is_digit(next) || contains("co./", next); }));
+        return set_metre(in.take_while([](char next) { return is_digit(next) || contains("co./|", next); }));
       default:
-        if (is_space(c) || contains("{}[]", c)) return;
+        if (is_space(c) || contains("{}[]su", c)) return;  // beams, a slashed stem and a ligature change no note
         reading_.warn(place_, "skipped characters that are not Plaine & Easie");
     }
   }
@@ -146,6 +176,8 @@ class IncipitReader {
   /// Several durations in a row are a rhythm, which the notes after it go through again and again.
   void read_durations(Cursor& in) {
     rhythm_.clear();
+    // Version 1 gives neumes this one duration.
+    if (now_ == 0 && in.rest().starts_with("7.") && !is_digit(in.peek(2))) score_.heading.unmeasured = true;
     while (is_digit(in.peek())) {
       const Quarters plain(16, 1 << duration_digits.find(in.take()));
       rhythm_.push_back(dotted(plain, static_cast<int>(in.take_while([](char c) { return c == '.'; }).size())));
@@ -154,23 +186,30 @@ class IncipitReader {
     after_duration_ = true;
   }
 
-  Quarters next_length() { return rhythm_[turn_++ % rhythm_.size()]; }
+  Quarters next_length() { return score_.heading.unmeasured ? 1 : rhythm_[turn_++ % rhythm_.size()]; }
 
   void advance(Quarters length) {
     now_ += length;
     if (group_) ++group_->events;
   }
 
+  /// A note that is tied over a bar line keeps its accidental.
+  [[nodiscard]] std::optional<int> tied_alter(char step) const {
+    constexpr std::size_t two_chords = 16;
+    for (std::size_t back = 1; back <= std::min(score_.notes.size(), two_chords); ++back) {
+      const auto& [before, tied, continues] = score_.notes[score_.notes.size() - back];
+      if (before.step != step || before.pitch != pitch_of(step, before.alter, octave_)) continue;
+      return tied ? std::optional(corpora::Spelling{step, before.alter}.alter) : std::nullopt;
+    }
+    return std::nullopt;
+  }
+
   void add_note(char step) {
-    const bool in_chord = std::exchange(in_chord_, false);
+    const bool in_chord = std::exchange(in_chord_, chord_open_) && event_.note < score_.notes.size();
     Note note{.position = now_, .voice = 1, .step = step, .grace = std::exchange(grace_, false) || in_graces_};
     const std::optional<int> printed = std::exchange(printed_, std::nullopt);
-    int alter = accidentals_.alter_of(step, octave_, printed);
-    if (!printed && !score_.notes.empty()) {
-      const auto& [before, tied, continues] = score_.notes.back();
-      if (tied && before.pitch == pitch_of(step, before.alter, octave_) && before.step == step)
-        alter = corpora::Spelling{step, before.alter}.alter;
-    }
+    const int by_bar = accidentals_.alter_of(step, octave_, printed);
+    const int alter = printed ? *printed : tied_alter(step).value_or(by_bar);
     note.pitch = pitch_of(step, alter, octave_);
     note.alter = static_cast<std::int8_t>(alter);
     if (in_chord) {
@@ -238,10 +277,14 @@ class IncipitReader {
   void repeat_figure(Cursor& in) {
     const std::optional<Mark> start = std::exchange(figure_, figure_ ? std::nullopt : std::optional(here()));
     const Mark end = here();
-    while (start && in.accept('f')) copy(*start, end);
+    if (!start) return;
+    const std::size_t times = in.take_while([](char c) { return c == 'f'; }).size();
+    check_size(end.note + times * (end.note - start->note));
+    for (std::size_t time = 0; time < times; ++time) copy(*start, end);
   }
 
   void rest_for_bars(int count) {
+    check_size(score_.bars.size() + count);
     for (int bar = 0; bar < count; ++bar) {
       if (bar > 0) close_bar();
       now_ += bar_.metre.bar_length();
@@ -286,15 +329,39 @@ class IncipitReader {
   std::optional<Mark> figure_;
   std::optional<Group> group_;
   bool after_duration_ = false;
-  bool in_chord_ = false;
+  bool in_chord_ = false;    ///< the next note sounds with the one before
+  bool chord_open_ = false;  ///< and so do all up to ">"
   bool grace_ = false;
   bool in_graces_ = false;
 };
 
 }  // namespace
 
-Piece read_incipit(const Incipit& incipit, Reading& reading, std::string_view place) {
-  return IncipitReader(reading, place).read(incipit);
+bool is_pae_code(std::string_view data) {
+  constexpr std::size_t signs_per_slip = 3;        // where there are durations, octaves or bar lines
+  constexpr std::size_t bare_signs_per_slip = 10;  // where there are only letters, as in a word in capitals
+  const std::string code = bare_code(data);
+  std::size_t small = 0;
+  std::size_t others = 0;
+  std::size_t foreign = 0;
+  const bool has_figures = contains(code, '!');  // each "f" then plays one again
+  for (const char c : code) {
+    if (is_space(c) || (c == 'f' && has_figures)) continue;
+    ++(contains(small_signs, c) ? small : contains(other_signs, c) ? others : foreign);
+  }
+  const bool bare = code.find_first_of("0123456789'/{") == std::string::npos;
+  return others > 0 && small + foreign <= others &&
+         foreign * (bare ? bare_signs_per_slip : signs_per_slip) <= small + others + foreign;
+}
+
+Piece read_incipit(const Incipit& incipit, Reading& reading, std::string_view place, Tally& tally) {
+  if (is_pae_code(incipit.data)) return IncipitReader(reading, place).read(incipit, tally);
+  reading.warn(place, "skipped text that is not Plaine & Easie");
+  return {.parts = {Part()}};
+}
+
+void add_catalogue_key(Piece& piece, std::string_view key) {
+  add_field(piece, Field::Name::key, replaced(replaced(key, "|x", "#"), "|b", "b"));
 }
 
 }  // namespace musicblast::corpora

@@ -38,11 +38,22 @@ Piece record_heading(Node record) {
   return heading;
 }
 
-void read_record(Node record, std::size_t number, Reading& reading) {
-  const Piece heading = record_heading(record);
+/// The same for UNIMARC, which numbers its fields otherwise.
+Piece unimarc_heading(Node record) {
+  Piece heading;
+  const auto first = [&](const char* tag) { return record.find_child_by_attribute("tag", tag); };
+  heading.composer = joined(subfield(first("700"), "a"), subfield(first("700"), "b"));
+  for (const char* tag : {"500", "200"}) add_title(heading, subfield(first(tag), "a"));
+  add_field(heading, Field::Name::number, xml::text_of(first("001")));
+  return heading;
+}
+
+void read_record(Node record, std::size_t number, Reading& reading, Tally& tally) {
+  const bool unimarc = !record.find_child_by_attribute("tag", "245") && record.find_child_by_attribute("tag", "200");
+  const Piece heading = unimarc ? unimarc_heading(record) : record_heading(record);
   std::vector<Node> incipits;
   for (const Node field : record.children()) {
-    if (xml::says(field, "tag", "031") && !subfield(field, "p").empty()) incipits.push_back(field);
+    if (xml::says(field, "tag", unimarc ? "036" : "031") && !subfield(field, "p").empty()) incipits.push_back(field);
   }
   const std::string place = fmt::format("record {}", number);
   if (incipits.empty()) reading.warn(place, "skipped records that have no incipit");
@@ -51,30 +62,32 @@ void read_record(Node record, std::size_t number, Reading& reading) {
       reading.warn(place, "skipped incipits in the DARMS code");
       continue;
     }
-    Piece piece = read_incipit({subfield(field, "g"), subfield(field, "n"), subfield(field, "o"), subfield(field, "p")},
-                               reading, place);
+    Piece piece = read_incipit(
+        {subfield(field, unimarc ? "m" : "g"), subfield(field, "n"), subfield(field, "o"), subfield(field, "p")},
+        reading, place, tally);
     const std::string movement =
         fmt::format("{}.{}.{}", subfield(field, "a"), subfield(field, "b"), subfield(field, "c"));
-    piece.title = incipits.size() > 1
-                      ? joined(heading.title, joined(movement != ".." ? movement : "", subfield(field, "d")))
-                      : heading.title;
+    piece.title =
+        incipits.size() > 1
+            ? joined(heading.title, joined(movement != ".." ? movement : "", subfield(field, unimarc ? "f" : "d")))
+            : heading.title;
     piece.composer = heading.composer;
     piece.fields = heading.fields;
-    piece.parts[0].name = subfield(field, "m");
+    piece.parts[0].name = subfield(field, unimarc ? "d" : "m");
     add_title(piece, subfield(field, "t"));
     add_field(piece, Field::Name::lyrics, subfield(field, "t"));
-    add_field(piece, Field::Name::key, replaced(replaced(subfield(field, "r"), "|x", "#"), "|b", "b"));
+    add_catalogue_key(piece, subfield(field, unimarc ? "g" : "r"));
     reading.add(std::move(piece));
   }
 }
 
 /// Records may stand alone, in a collection, or in the answer of a library's server.
-void find_records(Node node, std::size_t& count, Reading& reading) {
+void find_records(Node node, std::size_t& count, Reading& reading, Tally& tally) {
   if (xml::local_name(node) == "record" &&
       node.find_child([](Node child) { return !child.attribute("tag").empty(); })) {
-    return read_record(node, ++count, reading);
+    return read_record(node, ++count, reading, tally);
   }
-  for (const Node child : node.children()) find_records(child, count, reading);
+  for (const Node child : node.children()) find_records(child, count, reading, tally);
 }
 
 }  // namespace
@@ -83,10 +96,10 @@ Evidence recognise_marcxml(const Head& head) {
   return sure_if(head.text.starts_with('<') && contains(head.text, "datafield") && contains(head.text, "subfield"));
 }
 
-Reading read_marcxml(std::string_view bytes) {
+Reading read_marcxml(std::string_view bytes, Tally& tally) {
   Reading reading;
   std::size_t count = 0;
-  find_records(xml::parse(bytes, "tag=\"031\""), count, reading);
+  find_records(xml::parse(bytes, "tag=\"031\""), count, reading, tally);
   return reading;
 }
 

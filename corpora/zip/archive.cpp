@@ -60,10 +60,14 @@ Archive open_archive(const Source& source, int flags) {
 ZipArchive::ZipArchive(std::string_view bytes) : archive_(open_archive(in_memory(bytes), ZIP_RDONLY)) {
   const zip_int64_t count = zip_get_num_entries(archive_.get(), 0);
   if (count > limits::archive_entries) throw InputError("more than 200,000 entries; unzip it, and give the folder");
+  std::vector<std::string_view> raw_names;
   for (zip_int64_t entry = 0; entry < count; ++entry) {
-    const char* name = zip_get_name(archive_.get(), entry, 0);
-    names_.push_back(decode_text(name != nullptr ? name : ""));
+    const char* name = zip_get_name(archive_.get(), entry, ZIP_FL_ENC_RAW);
+    raw_names.emplace_back(name != nullptr ? name : "");
   }
+  // Windows zips names in the code page that DOS had in its country, and some programs write its backslashes.
+  names_ = decode_together(raw_names, "IBM850");
+  for (std::string& name : names_) std::ranges::replace(name, '\\', '/');
 }
 
 std::string ZipArchive::start_of(std::size_t entry, std::size_t most) {

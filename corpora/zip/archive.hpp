@@ -18,7 +18,7 @@ class ZipArchive {
   /// `bytes` must outlive the object. Throws InputError if they are no whole archive.
   explicit ZipArchive(std::string_view bytes);
 
-  /// The entries' names as UTF-8, in the archive's order.
+  /// The entries' names as UTF-8 with forward slashes, in the archive's order.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
 
   /// At most `most` bytes from the start of an entry. Throws InputError if it is damaged or encrypted.

@@ -12,7 +12,13 @@ namespace {
 
 constexpr std::string_view zip_mark = "PK\3\4";
 constexpr std::size_t container_bytes = 1 << 20;
+constexpr std::size_t most_root_files = 1000;
 constexpr std::size_t most_entries_named = 10;
+
+/// MuseScore 4 keeps the parts that were extracted from a score in this folder beside it.
+bool is_extracted_part(const std::filesystem::path& name) {
+  return name.extension() == ".mscx" && name.parent_path().parent_path().filename() == "Excerpts";
+}
 
 /// The entry that the archive's container file names as its score.
 std::optional<std::size_t> contained_score(ZipArchive& archive) {
@@ -21,10 +27,12 @@ std::optional<std::size_t> contained_score(ZipArchive& archive) {
   if (listing == names.end()) return std::nullopt;
   pugi::xml_document container;
   container.load_string(decode_text(archive.start_of(listing - names.begin(), container_bytes)).c_str());
+  std::size_t tried = 0;
   for (const pugi::xml_node file : container.document_element().child("rootfiles").children("rootfile")) {
-    const std::string path = file.attribute("full-path").value();
+    if (++tried > most_root_files) break;
+    const std::string path = replaced(file.attribute("full-path").value(), "\\", "/");
     const auto score = std::ranges::find(names, path);
-    if (score == names.end()) continue;
+    if (score == names.end() || is_extracted_part(path)) continue;
     const std::size_t entry = score - names.begin();
     if (detect_format(archive.start_of(entry, head_size), path).content == Content::notes) return entry;
   }
@@ -38,62 +46,76 @@ bool is_packaging(const std::filesystem::path& name) {
          name.filename().string().starts_with('.');
 }
 
-Reading read_entries(ZipArchive& archive, int depth, std::size_t& unzipped);
+class ArchiveReader {
+ public:
+  explicit ArchiveReader(Tally& tally) : tally_(tally) {}
 
-/// `depth` counts the archives around the entry, and `unzipped` the bytes that have come out of all of them.
-Reading read_entry(ZipArchive& archive, std::size_t entry, const Format& format, int depth, std::size_t& unzipped) {
-  const std::string bytes = archive.unzip(entry);
-  unzipped += bytes.size();
-  if (format.read != read_zip) return read_pieces(bytes, format);
-  if (depth > 1) throw InputError("archives nest too deep here; unzip the outer one");
-  ZipArchive inner(bytes);
-  try {
-    return read_entries(inner, depth + 1, unzipped);
-  } catch (const InputError&) {
-    if (inner.past_limit()) unzipped += limits::score_bytes;
-    throw;
-  }
-}
-
-Reading read_entries(ZipArchive& archive, int depth, std::size_t& unzipped) {
-  const std::vector<std::string>& names = archive.names();
-  if (const auto score = contained_score(archive)) {
-    const Format& format = detect_format(archive.start_of(*score, head_size), names[*score]);
-    return read_entry(archive, *score, format, depth, unzipped);
-  }
-  Reading all;
-  std::vector<std::string_view> others;
-  for (std::size_t entry = 0; entry < names.size(); ++entry) {
-    const std::filesystem::path name = names[entry];
-    if (is_packaging(name)) continue;
-    Reading reading;
-    try {
-      const Format& format = detect_format(archive.start_of(entry, head_size), name);
-      if (format.content == Content::notes) {
-        reading = read_entry(archive, entry, format, depth, unzipped);
-      } else {
-        others.push_back(names[entry]);
+  /// `depth` counts the archives around the entries.
+  Reading read(ZipArchive& archive, int depth) {
+    const std::vector<std::string>& names = archive.names();
+    if (const auto score = contained_score(archive))
+      return read_entry(archive, *score, detect_format(archive.start_of(*score, head_size), names[*score]), depth);
+    Reading all;
+    std::vector<std::string> others;
+    for (std::size_t entry = 0; entry < names.size(); ++entry) {
+      const std::filesystem::path name = names[entry];
+      if (is_packaging(name)) continue;
+      try {
+        const Format& format = detect_format(archive.start_of(entry, head_size), name);
+        if (format.content == Content::foreign) {
+          others.push_back(fmt::format("{} ({})", names[entry], format.name));
+        } else if (format.content != Content::notes) {
+          others.push_back(names[entry]);
+        } else if (is_extracted_part(name)) {
+          all.warn(names[entry], "skipped the parts that were extracted from a score");
+        } else {
+          gather(read_entry(archive, entry, format, depth), name, all);
+        }
+      } catch (const InputError& error) {
+        tally_.excuse(error);
+        all.warnings.push_back(fmt::format("skipped {}: {}", names[entry], error.what()));
       }
-    } catch (const InputError& error) {
-      all.warnings.push_back(fmt::format("skipped {}: {}", names[entry], error.what()));
+      if (archive.past_limit()) unzipped_ += limits::score_bytes;
+      if (unzipped_ > limits::score_bytes)
+        throw InputError("larger than 256 MiB after unzipping; unzip it, and give the folder");
     }
-    if (archive.past_limit() || unzipped > limits::score_bytes) {
-      throw InputError("larger than 256 MiB after unzipping; unzip it, and give the folder");
+    if (!others.empty()) all.warnings.push_back(warning_about(others));
+    return all;
+  }
+
+ private:
+  Reading read_entry(ZipArchive& archive, std::size_t entry, const Format& format, int depth) {
+    const std::string bytes = archive.unzip(entry);
+    unzipped_ += bytes.size();
+    if (format.read != read_zip) return read_pieces(bytes, format, tally_);
+    if (depth > 1) throw InputError("archives nest too deep here; unzip the outer one");
+    ZipArchive inner(bytes);
+    try {
+      return read(inner, depth + 1);
+    } catch (const InputError&) {
+      if (inner.past_limit()) unzipped_ += limits::score_bytes;
+      throw;
     }
-    for (const std::string& warning : reading.warnings) all.warn(names[entry], warning);
-    for (Piece& piece : reading.pieces) {
+  }
+
+  static void gather(Reading entry, const std::filesystem::path& name, Reading& all) {
+    for (const std::string& warning : entry.warnings) all.warn(name.string(), warning);
+    for (Piece& piece : entry.pieces) {
       if (piece.title.empty()) piece.title = name.stem().string();
       all.add(std::move(piece));
     }
   }
-  if (!others.empty()) {
+
+  static std::string warning_about(const std::vector<std::string>& others) {
     const std::size_t more = others.size() - std::min(others.size(), most_entries_named);
-    all.warnings.push_back(fmt::format("skipped what is no score or MIDI file: {}{}; unzip any recordings first",
-                                       fmt::join(others.begin(), others.end() - more, ", "),
-                                       more > 0 ? fmt::format(" and {} more", more) : ""));
+    return fmt::format("skipped what is no score or MIDI file: {}{}; unzip any recordings first",
+                       fmt::join(others.begin(), others.end() - more, ", "),
+                       more > 0 ? fmt::format(" and {} more", more) : "");
   }
-  return all;
-}
+
+  Tally& tally_;
+  std::size_t unzipped_ = 0;  ///< the bytes that have come out of all the archives
+};
 
 }  // namespace
 
@@ -108,13 +130,13 @@ Evidence recognise_zip(const Head& head) {
     const bool musical = format.content == Content::notes && format.read != read_zip && !format.extensions.empty();
     if (musical && contains(head.bytes, format.extension())) return Evidence::sure;
   }
-  return sure_if(contains(head.bytes, "META-INF/container.xml") && !contains(head.bytes, "epub"));
+  // Finale and Dorico have such a container too.
+  return weak_if(contains(head.bytes, "META-INF/container.xml") && !contains(head.bytes, "epub"));
 }
 
-Reading read_zip(std::string_view bytes) {
+Reading read_zip(std::string_view bytes, Tally& tally) {
   ZipArchive archive(bytes);
-  std::size_t unzipped = 0;
-  return read_entries(archive, 1, unzipped);
+  return ArchiveReader(tally).read(archive, 1);
 }
 
 }  // namespace musicblast::corpora

@@ -12,6 +12,6 @@ namespace musicblast::corpora {
 
 /// The score that META-INF/container.xml names, or else the pieces of every entry. An entry that is skipped is named
 /// in a warning. Archives may nest two deep.
-[[nodiscard]] Reading read_zip(std::string_view bytes);
+[[nodiscard]] Reading read_zip(std::string_view bytes, Tally& tally);
 
 }  // namespace musicblast::corpora

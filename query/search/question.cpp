@@ -247,7 +247,8 @@ Question from_typed(Typed kind, std::string_view text, const QuestionOptions& op
     question = question_from_piece(piece, options);
     question.understood = piece;
   } else {
-    const corpora::TypedNotes typed = form == degrees ? corpora::read_degrees(text) : corpora::read_typed_notes(text);
+    const auto read = form == degrees ? corpora::read_degrees : corpora::read_typed_notes;
+    const corpora::TypedNotes typed = form == volpiano ? corpora::read_typed_volpiano(text) : read(text);
     question = from_typed_notes(typed, options);
     question.understood = typed.piece;
   }
@@ -305,7 +306,7 @@ blast::Query query_of_line(const corpora::Piece& piece, const store::Line& line)
 }
 
 Question question_from_line(const corpora::Piece& piece, const store::Line& line, const QuestionOptions& options) {
-  blast::Query query;
+  blast::Query query{.timed = !piece.unmeasured};
   for (const std::uint32_t index : line.notes) {
     corpora::Note note = piece.notes[index];
     note.onset_s -= piece.notes[line.notes.front()].onset_s;

@@ -41,8 +41,9 @@ TEST_CASE("A waltz played freely comes back as it was written, given roughly its
     CHECK((note.pitch == 62 || note.staff == (note.pitch < 63 ? 2 : 1)));
     CHECK(note.alter == corpora::key_alter(-3, note.step));
   }
-  const query::Mv2h nearness =
-      query::compare(score, corpora::read_musicxml(corpora::write_musicxml(result.piece)).pieces[0]);
+  const query::Mv2h nearness = query::compare(
+      score,
+      corpora::read_pieces(corpora::write_musicxml(result.piece), corpora::format_of_extension(".musicxml")).pieces[0]);
   CHECK(nearness.aligned);
   CHECK(nearness.total() > 0.9);
 }
