@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <functional>
 #include <numeric>
 
 #include "corpora/mei/editing.hpp"
@@ -102,7 +103,7 @@ void Layer::read_repeat(Node node) {
 std::optional<Quarters> Layer::stated_length(Node node, Context& context) const {
   if (is(node, "nc")) return 1;  // a neume has no rhythm
   if (const std::optional<Quarters> own = length_of(node)) return own;
-  if (const std::optional<Quarters> inner = length_of(node.child("note"))) return inner;
+  if (const std::optional<Quarters> inner = shortest_in_chord(node)) return inner;
   const int pulses = xml::integer(value_of(node, "dur.ppq"), 0, 0, limits::longest_count);
   if (pulses > 0 && timing_.pulses_per_quarter > 0) {
     context = {.in_tuplet = true, .grace = context.grace};  // pulses are the time as it is played
@@ -185,12 +186,19 @@ void Layer::choose_ratios(Node layer) {
     as_usual += entry.written * entry.context.usual;
   }
   const Quarters full = timing_.metre.bar_length();
+  const bool one_tuplet = std::ranges::all_of(entries_, [&](const Entry& entry) {
+    const Quarters usual = entry.context.usual;
+    return entry.written == 0 || (usual > 1 && usual == entries_.back().context.usual);
+  });
   length_ = 0;
   for (Entry& entry : entries_) {
     const Context& context = entry.context;
-    const Quarters ratio = as_stated == full ? context.stated : as_usual == full ? context.usual : context.likely();
+    Quarters ratio = context.likely();
+    if (one_tuplet && as_usual > full) ratio = context.usual * full / as_usual;  // such as two notes to a bar of 5/8
+    if (as_usual == full) ratio = context.usual;
+    if (as_stated == full) ratio = context.stated;
     if (ratio != context.stated && context.in_tuplet)
-      reading_.warn(place_of(layer), "a tuplet's proportion does not fit its bar; took the usual one for its number");
+      reading_.warn(place_of(layer), "a tuplet's proportion does not fit its bar; took one that does");
     entry.length = entry.written * ratio;
     length_ += entry.length;
   }
@@ -198,6 +206,11 @@ void Layer::choose_ratios(Node layer) {
 
 /// A space lasts until the beat that the next event states. The others share what the bar lacks.
 void Layer::fill_spaces(Quarters bar_length) {
+  const auto ends_run = [](const Entry& entry, const Entry& next) { return entry.open && next.length > 0; };
+  const auto first_run = std::ranges::adjacent_find(entries_, ends_run);
+  if (first_run != entries_.end() && length_ < bar_length &&
+      std::any_of(first_run + 1, entries_.end(), std::mem_fn(&Entry::open)))
+    reading_.warn(place_of(first_run->node), "several spaces in a layer have no length; shared the time evenly");
   Quarters offset;
   for (auto entry = entries_.begin(); entry != entries_.end(); offset += (entry++)->length) {
     if (!entry->open) continue;

@@ -40,7 +40,7 @@ void NoteWriter::write(const Event& event, Staff& staff, const NotePlace& place,
   const std::size_t first_note = score_.notes.size();
   if (is(node, "nc")) score_.heading.unmeasured = true;
   if (is(node, "note") || is(node, "nc")) write_note(node, staff, place, position, event.length);
-  const std::optional<Quarters> shared = length_of(node) ? length_of(node) : length_of(node.child("note"));
+  const std::optional<Quarters> shared = length_of(node) ? length_of(node) : shortest_in_chord(node);
   for (const Node note : node.children("note")) {
     const Quarters own = shared ? event.length * length_of(note).value_or(*shared) / *shared : event.length;
     const std::size_t index = score_.notes.size();
@@ -122,12 +122,13 @@ void NoteWriter::write_note(Node node, Staff& staff, const NotePlace& place, Qua
   const Spelling written{step_in(node, "pname.ges").value_or(pitch->step), static_cast<int>(alter)};
   const int octave = integer(value_of(node, "oct.ges"), pitch->octave, 0, 9);
   const int sounding = pitch_of(written.step, written.alter, octave) + staff.semitones;
+  const bool drum = score_.heading.parts[staff.part].percussion;
   const Spelling spelling = staff.semitones % 12 == 0 ? written : Spelling::in_key(sounding, staves_.concert_fifths());
   const Node articulated = node.child("artic") ? node.child("artic") : node;
   if (node.attribute("oct.ges")) controls_.settle_octave(score_.notes.size());
   Note note{.position = position,
             .length = length,
-            .pitch = sounding,
+            .pitch = drum ? integer(value_of(node, "pnum"), sounding, 0, 127) : sounding,
             .cents = static_cast<float>(100 * (alter - written.alter)),
             .part = staff.part,
             .staff = staff.number,

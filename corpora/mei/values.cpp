@@ -74,6 +74,15 @@ std::optional<Quarters> length_of(Node node) {
   return dotted(*plain, xml::integer(value_of(node, "dots.ges"), dots, 0, 4));
 }
 
+std::optional<Quarters> shortest_in_chord(Node chord) {
+  std::optional<Quarters> shortest;
+  for (const Node note : chord.children("note")) {
+    if (const std::optional<Quarters> length = length_of(note))
+      shortest = std::min(*length, shortest.value_or(*length));
+  }
+  return shortest;
+}
+
 Proportion Proportion::usual(int count) {
   const auto power = static_cast<int>(std::bit_floor(static_cast<unsigned>(count)));
   if (count == 1 || power != count) return {count, power};

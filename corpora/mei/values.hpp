@@ -29,6 +29,9 @@ using xml::Node;
 /// From dur and dots, or from the length that is to be played if that is given; nothing without either.
 [[nodiscard]] std::optional<Quarters> length_of(Node node);
 
+/// The notes of a chord may give the lengths. What follows it starts when the shortest ends.
+[[nodiscard]] std::optional<Quarters> shortest_in_chord(Node chord);
+
 /// `count` notes in the time of `base`.
 struct Proportion {
   int count = 1;

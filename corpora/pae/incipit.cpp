@@ -41,7 +41,6 @@ class IncipitReader {
     set_key(incipit.key_signature);
     set_metre(incipit.time_signature);
     const std::string code = bare_code(incipit.data);
-    if (has_huge_count(code)) reading_.warn(place_, huge_count_warning);
     for (Cursor in(code); !in.done();) read_symbol(in);
     close_bar();
     return play(std::move(score_), tally);
@@ -122,6 +121,7 @@ class IncipitReader {
         event_ = here();
         return advance(next_length());
       case '=':
+        if (has_huge_count(Cursor(in).take_while(is_digit))) reading_.warn(place_, huge_count_warning);
         return rest_for_bars(in.take_integer(1));
       case '+':
         return tie();
@@ -194,12 +194,13 @@ class IncipitReader {
   }
 
   /// A note that is tied over a bar line keeps its accidental.
-  [[nodiscard]] std::optional<int> tied_alter(char step) const {
+  [[nodiscard]] std::optional<int> tied_alter(char step, Quarters position) const {
     constexpr std::size_t two_chords = 16;
     for (std::size_t back = 1; back <= std::min(score_.notes.size(), two_chords); ++back) {
       const auto& [before, tied, continues] = score_.notes[score_.notes.size() - back];
       if (before.step != step || before.pitch != pitch_of(step, before.alter, octave_)) continue;
-      return tied ? std::optional(corpora::Spelling{step, before.alter}.alter) : std::nullopt;
+      const bool adjoins = before.position + before.length == position;
+      return tied && adjoins ? std::optional(corpora::Spelling{step, before.alter}.alter) : std::nullopt;
     }
     return std::nullopt;
   }
@@ -209,7 +210,7 @@ class IncipitReader {
     Note note{.position = now_, .voice = 1, .step = step, .grace = std::exchange(grace_, false) || in_graces_};
     const std::optional<int> printed = std::exchange(printed_, std::nullopt);
     const int by_bar = accidentals_.alter_of(step, octave_, printed);
-    const int alter = printed ? *printed : tied_alter(step).value_or(by_bar);
+    const int alter = printed ? *printed : tied_alter(step, in_chord ? event_.position : now_).value_or(by_bar);
     note.pitch = pitch_of(step, alter, octave_);
     note.alter = static_cast<std::int8_t>(alter);
     if (in_chord) {

@@ -2,6 +2,9 @@
 MuseScore 3 (musicxml, mscz), on the collections under $MUSICBLAST_DATA. Run it with PYTHONPATH=scripts. The files of
 MEI, Plaine & Easie and MuseScore are those that the peer itself converts from the collections.
 
+Two more kinds use files as people saved them. "editions" compares the MEI samples with Verovio, without their repeats.
+"exports" compares songs saved by MuseScore 4 with that program's own MusicXML of them, both as musicblast reads them.
+
 The peers write MIDI, so they play what musicblast keeps as signs. Ornaments, grace notes, tremolos, arpeggios, chord
 symbols and swing are therefore taken out of each file before either side reads it. A tune agrees if every note does.
 
@@ -17,6 +20,7 @@ import os
 import re
 import subprocess
 import tempfile
+import xml.etree.ElementTree as ET
 import zipfile
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -29,8 +33,9 @@ from peers import musescore_all, spread, verovio
 from synthetic import answers
 
 Notes = list[tuple[int, float]]  # pitch and onset in quarter notes, sorted
-Case = tuple[str, Path, Path]  # a name, the plain score and the peer's MIDI file
+Case = tuple[str, Path, Path]  # a name, the plain score and the peer's file
 TOLERANCE = 0.07
+MEI = "{http://www.music-encoding.org/ns/mei}"
 DATA = Path(os.environ["MUSICBLAST_DATA"])
 
 
@@ -45,6 +50,10 @@ def midi_notes(path: Path) -> Notes:
             if message.type == "note_on" and message.velocity > 0:
                 notes.append((message.note, tick / midi.ticks_per_beat))
     return notes
+
+
+def notes_of(pieces: list[dict[str, Any]]) -> Notes:
+    return [(note["pitch"], note["position"]) for piece in pieces for note in piece["notes"]]
 
 
 def restruck(notes: list[dict[str, Any]]) -> set[tuple[float, int]]:
@@ -134,6 +143,44 @@ def mei_cases(scratch: Path, limit: int) -> Iterator[Case]:
     return named(scores, verovio(scores, scratch / "verovio"))
 
 
+def plain_edition(source: Path, target: Path) -> bool:
+    """Writes it without what only one side plays. Returns whether it has a body with notes."""
+    ET.register_namespace("", MEI.strip("{}"))
+    root = ET.parse(source).getroot()
+    signs = {"meiHead", "trill", "mordent", "turn", "arpeg", "gliss", "fermata", "dir", "expansion", "graceGrp"}
+    for parent in list(root.iter()):
+        for child in list(parent):
+            grace = "grace" in child.attrib or any("grace" in note.attrib for note in child.findall(MEI + "note"))
+            name = child.tag.removeprefix(MEI)
+            if name in signs or (grace and name in ("note", "chord")):
+                parent.remove(child)
+        for name in ("left", "right", "stem.mod"):
+            parent.attrib.pop(name, None)
+        if parent.tag == MEI + "ending":
+            parent.tag = MEI + "section"
+        if parent.tag == MEI + "parts" and len(parent) == 1:  # Verovio opens only scores
+            parent.tag = MEI + "score"
+            parent[:] = list(parent[0])
+    body = root.find(f"{MEI}music/{MEI}body")
+    if body is None or body.find(f".//{MEI}note") is None:
+        return False
+    for later in body.findall(MEI + "mdiv")[1:]:  # Verovio plays only the first movement
+        body.remove(later)
+    ET.ElementTree(root).write(target, encoding="utf-8", xml_declaration=True)
+    return True
+
+
+def edition_cases(scratch: Path, limit: int) -> Iterator[Case]:
+    sources = spread(sorted((DATA / "formats/mei").glob("*.mei")), limit)
+    plains = [scratch / source.name for source in sources if plain_edition(source, scratch / source.name)]
+    return named(plains, verovio(plains, scratch / "verovio"))
+
+
+def export_cases(scratch: Path, limit: int) -> Iterator[Case]:
+    songs = spread(sorted((DATA / "formats/musescore").glob("*.mscz")), limit)
+    return named(songs, [DATA / "collections/lieder" / f"{song.stem}.mxl" for song in songs])
+
+
 def pae_cases(scratch: Path, limit: int) -> Iterator[Case]:
     incipits = verovio(plain_kern(scratch, limit, ("dutch-folk",)), scratch / "pae", "pae")
     incipits = [incipit for incipit in incipits if incipit.exists()]
@@ -178,7 +225,7 @@ def musicxml_cases(scratch: Path, limit: int) -> Iterator[Case]:
 
 def main() -> None:
     kinds = {"abc": abc_cases, "kern": kern_cases, "musicxml": musicxml_cases}
-    kinds |= {"mei": mei_cases, "pae": pae_cases, "mscz": mscz_cases}
+    kinds |= {"mei": mei_cases, "pae": pae_cases, "mscz": mscz_cases, "editions": edition_cases, "exports": export_cases}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("--limit", type=int, default=10**6, help="at most so many from each collection or ABC file")
@@ -187,13 +234,13 @@ def main() -> None:
     results: dict[str, list[bool]] = {"all": [], "without those that leave a repeat open": []}
     refused = 0
     with tempfile.TemporaryDirectory() as scratch:
-        for name, plain, midi in kinds[arguments.kind](arguments.keep or Path(scratch), arguments.limit):
-            theirs = from_first_note(midi_notes(midi))
+        for name, plain, peer in kinds[arguments.kind](arguments.keep or Path(scratch), arguments.limit):
+            theirs = from_first_note(midi_notes(peer) if peer.suffix == ".mid" else notes_of(answers(BINARY, "notes", peer)))
             if not theirs:
                 refused += 1
                 continue
             pieces = answers(BINARY, "notes", plain)
-            ours = from_first_note([(note["pitch"], note["position"]) for piece in pieces for note in piece["notes"]])
+            ours = from_first_note(notes_of(pieces))
             extra, missing = lacking(ours, theirs), lacking(theirs, ours)
             if arguments.kind in ("musicxml", "mscz"):
                 extra = sorted(set(extra) - restruck([note for piece in pieces for note in piece["notes"]]))

@@ -26,9 +26,12 @@ def reading_of(pieces: list[dict[str, Any]]) -> dict[str, Any]:
 
 class Cases(CommandTest):
     def check(self, name: str, wanted: dict[str, Any]) -> None:
+        if "text_finds" in wanted:
+            self.call("index", "--db", f"{name}.db", CASES / "files" / name)
+            self.assertTrue(self.json("info", "--db", f"{name}.db", "--list", "--text", wanted["text_finds"]))
         command = [str(BINARY), "notes", str(CASES / "files" / name), "--format", "json"]
         done = subprocess.run(command, capture_output=True, text=True)
-        if "or_message" in wanted:
+        if "or_message" in wanted and ("pitches" not in wanted or done.returncode != 0):
             self.assertIn(wanted["or_message"], done.stderr)
             return
         self.assertEqual(done.returncode, 0, done.stderr)

@@ -57,6 +57,9 @@ inline bool keeps_promises(std::string_view target, std::string_view bytes) {
     if (target == "degrees")
       return corpora::form_of_typed(bytes) != corpora::TypedForm::degrees ||
              is_sound(corpora::read_degrees(bytes).piece);
+    if (target == "typed-volpiano")
+      return corpora::form_of_typed(bytes) != corpora::TypedForm::volpiano ||
+             is_sound(corpora::read_typed_volpiano(bytes).piece);
     if (target == "fragment") return is_sound(corpora::read_abc_fragment(bytes));
     if (target == "taps") return std::ranges::is_sorted(corpora::read_typed_taps(bytes));
     if (target == "parsons") return !corpora::read_parsons(bytes).empty();
