@@ -51,18 +51,21 @@ std::size_t misfits_in(std::string_view text, const Alphabet& alphabet) {
   std::size_t misfits = 0;
   bool after_small = false;
   bool after_ascii = true;
+  int capitals_before = 0;  // in a row, not counting those of ASCII
   for (Cursor in(text); !in.done();) {
     const std::string_view character = take_character(in);
     const bool ascii = character.size() == 1;
     const bool small = ascii ? character[0] != to_upper(character[0]) : contains(alphabet.small, character);
     const bool capital = ascii ? character[0] != to_lower(character[0]) : contains(alphabet.capitals, character);
     if (capital && after_small && !(ascii && after_ascii)) ++misfits;
+    if (small && !ascii && capitals_before > 1 && character != "ß") ++misfits;
     if (!ascii && !small && !capital && !contains(marks_within_words, character)) {
-      const bool within_word = after_small && is_letter(in.peek());
+      const bool within_word = after_small && (is_letter(in.peek()) || (in.peek() & 0x80) != 0);
       misfits += within_word || !contains(marks_beside_words, character);
     }
     after_small = small && character != "ß";  // which stands among capitals too
     after_ascii = ascii;
+    capitals_before = capital && !ascii ? capitals_before + 1 : 0;
   }
   return misfits;
 }

@@ -11,7 +11,7 @@ namespace musicblast::corpora {
 enum class Region : std::uint8_t { western, central, turkish, baltic, cyrillic };
 
 /// How many characters of UTF-8 `text` are out of place in the region's language that fits best: letters that it lacks,
-/// signs within words, and capitals after small letters. Western text may change its language from line to line.
+/// signs within words, and capitals in the middle of words. Western text may change its language from line to line.
 [[nodiscard]] std::size_t count_misfits(std::string_view text, Region region);
 
 }  // namespace musicblast::corpora

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "corpora/fields.hpp"
 #include "corpora/read.hpp"
 
 namespace musicblast::tests {
@@ -24,9 +25,31 @@ inline std::string rhythm(const corpora::Piece& piece) {
   return text;
 }
 
-/// The first piece of a file's bytes, whose format is told from its content.
-inline corpora::Piece piece_of(std::string_view bytes) {
-  return corpora::read_pieces(bytes, corpora::detect_format(bytes, "")).pieces.at(0);
+/// What a file's bytes hold, with their format told from their content.
+inline corpora::Reading reading_of(std::string_view bytes) {
+  return corpora::read_pieces(bytes, corpora::detect_format(bytes, ""));
+}
+
+inline corpora::Piece piece_of(std::string_view bytes) { return reading_of(bytes).pieces.at(0); }
+
+/// A line for each.
+inline std::string warnings_of(std::string_view bytes) {
+  std::string text;
+  for (const std::string& warning : reading_of(bytes).warnings) text += warning + '\n';
+  return text;
+}
+
+/// "type=reel; key=D major; ".
+inline std::string fields_of(const corpora::Piece& piece) {
+  std::string text;
+  for (const corpora::Field& field : piece.fields)
+    text.append(corpora::field_names[static_cast<int>(field.name)]).append("=").append(field.text) += "; ";
+  return text;
+}
+
+/// The bytes of a file in tests/fuzz/seeds.
+inline std::string seed(const std::string& name) {
+  return corpora::read_file(MUSICBLAST_TESTS_DIR "/fuzz/seeds/" + name);
 }
 
 }  // namespace musicblast::tests

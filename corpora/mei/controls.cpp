@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "corpora/mei/editing.hpp"
+
 namespace musicblast::corpora::mei {
 namespace {
 
@@ -13,15 +15,14 @@ constexpr std::string_view silent_controls =
     "anchoredText annot arpeg attacca beamSpan bend bracketSpan breath caesura cb colLayout curve div fing fingGrp "
     "gliss hairpin handShift harpPedal line lv metaMark ornam pb pedal phrase reh sb sp stageDir tie tupletSpan";
 
-}  // namespace
-
-Ties::Ties(Node score) {
-  score.find_node([&](Node node) {
-    if (is(node, "tie") && node.attribute("startid")) starts_.ids.insert(target_of(node, "startid"));
-    if (is(node, "tie") && node.attribute("endid")) ends_.ids.insert(target_of(node, "endid"));
-    return false;
+/// `end` is "i" for the start of a tie or "t" for its end, and `mark` is what make_plain() has put there for a <tie>.
+bool has_tie(Node note, char end, const char* mark) {
+  return std::ranges::any_of(std::array{note, is(note.parent(), "chord") ? note.parent() : Node()}, [&](Node node) {
+    return node.attribute(mark) || contains(value_of(node, "tie"), end) || contains(value_of(node, "tie"), 'm');
   });
 }
+
+}  // namespace
 
 void Ties::read_measure(Node measure, int bar) {
   constexpr std::size_t most_in_bar = 256;
@@ -30,18 +31,20 @@ void Ties::read_measure(Node measure, int bar) {
     if (tie.attribute("startid") || tie.attribute("endid")) continue;
     const std::optional<Stamp> start = stamp_of(tie, "tstamp");
     const std::optional<Stamp> end = stamp_of(tie, "tstamp2");
-    if (start && starts_.beats.count(bar) < most_in_bar) starts_.beats.emplace(bar, std::pair(tie, *start));
-    if (end && ends_.beats.count(bar + end->bars) < most_in_bar)
-      ends_.beats.emplace(bar + end->bars, std::pair(tie, *end));
+    if (start && starts_.count(bar) < most_in_bar) starts_.emplace(bar, std::pair(tie, *start));
+    if (end && ends_.count(bar + end->bars) < most_in_bar) ends_.emplace(bar + end->bars, std::pair(tie, *end));
   }
 }
 
-bool Ties::Ends::has(Node note, const NotePlace& place, char mark) const {
-  for (const Node node : {note, is(note.parent(), "chord") ? note.parent() : Node()}) {
-    const std::string_view marks = value_of(node, "tie");
-    if (contains(marks, mark) || contains(marks, 'm')) return true;
-    if (node.attribute("xml:id") && ids.contains(value_of(node, "xml:id"))) return true;
-  }
+bool Ties::starts_at(Node note, const NotePlace& place) const {
+  return has_tie(note, 'i', tie_start) || is_on_beat(starts_, place);
+}
+
+bool Ties::ends_at(Node note, const NotePlace& place) const {
+  return has_tie(note, 't', tie_end) || is_on_beat(ends_, place);
+}
+
+bool Ties::is_on_beat(const Beats& beats, const NotePlace& place) {
   const auto [first, end] = beats.equal_range(place.bar);
   return std::any_of(first, end, [&](const auto& entry) {
     const auto& [tie, stamp] = entry.second;

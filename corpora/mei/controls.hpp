@@ -20,27 +20,22 @@ struct NotePlace {
   int layer = 1;
 };
 
-/// A tie may be an attribute of its notes or their chords, or a <tie> in any bar that names them by id or by beat.
+/// A tie may be an attribute of its notes or their chords, or a <tie> that names them or gives their beats.
 class Ties {
  public:
-  /// Finds those that name their notes, anywhere below `score`.
-  explicit Ties(Node score);
-  /// Finds those that give a beat instead.
+  /// Finds those that give beats. make_plain() has marked the others on their notes.
   void read_measure(Node measure, int bar);
 
-  [[nodiscard]] bool starts_at(Node note, const NotePlace& place) const { return starts_.has(note, place, 'i'); }
-  [[nodiscard]] bool ends_at(Node note, const NotePlace& place) const { return ends_.has(note, place, 't'); }
+  [[nodiscard]] bool starts_at(Node note, const NotePlace& place) const;
+  [[nodiscard]] bool ends_at(Node note, const NotePlace& place) const;
 
  private:
-  struct Ends {
-    std::set<std::string_view> ids;
-    std::multimap<int, std::pair<Node, Stamp>> beats;  ///< by bar
+  using Beats = std::multimap<int, std::pair<Node, Stamp>>;  ///< by bar
 
-    [[nodiscard]] bool has(Node note, const NotePlace& place, char mark) const;
-  };
+  static bool is_on_beat(const Beats& beats, const NotePlace& place);
 
-  Ends starts_;
-  Ends ends_;
+  Beats starts_;
+  Beats ends_;
 };
 
 /// All the others. They are applied once the notes are there, since they may point into any bar.

@@ -13,6 +13,7 @@ namespace {
 using xml::is;
 
 constexpr std::string_view wrappers = "abbr add corr damage expan lem orig rdg reg restore sic subst supplied unclear";
+constexpr std::string_view never_copied = "xml:id copyof tstamp span.num span.numbase tie.start tie.end";
 constexpr std::size_t most_copied_elements = 1'000'000;
 
 /// Calls `visit` on each element below `root`, in the order of the document.
@@ -46,6 +47,7 @@ class Editor {
     std::vector<Node> spans;
     std::vector<Node> copies;
     for_descendants(root, [&](Node node) {
+      if (is(node, "tie")) mark_tie(node);
       if (is(node, "tupletSpan")) spans.push_back(node);
       if (!original_id(node).empty()) copies.push_back(node);
     });
@@ -125,6 +127,12 @@ class Editor {
     return found != by_id_.end() ? found->second : Node();
   }
 
+  void mark_tie(Node tie) {
+    for (const auto& [end, mark] : {std::pair("startid", tie_start), {"endid", tie_end}}) {
+      if (Node event = find(target_of(tie, end)); !event.attribute(mark)) event.append_attribute(mark);
+    }
+  }
+
   [[nodiscard]] Node event_named(Node span, const char* end) const {
     const Node node = find(target_of(span, end));
     return is(node.parent(), "chord") ? node.parent() : node;
@@ -190,8 +198,7 @@ class Editor {
       return warn(copy, "skipped a copy of something that is not in the file");
     if (!original_id(original).empty()) fill(original, depth + 1);
     for (const pugi::xml_attribute attribute : original.attributes()) {
-      const bool own =
-          copy.attribute(attribute.name()) || is_among(attribute.name(), "xml:id copyof tstamp span.num span.numbase");
+      const bool own = copy.attribute(attribute.name()) || is_among(attribute.name(), never_copied);
       if (!own) copy.append_copy(attribute);
     }
     if (has_element(copy)) return;
@@ -208,7 +215,7 @@ class Editor {
     rename_within(copy);
   }
 
-  /// Gives the elements of a copy ids of their own, which its ties and slurs then point to.
+  /// Gives the elements of a copy ids of their own, which its slurs and octave lines then point to.
   void rename_within(Node copy) {
     const std::string suffix = fmt::format("-copy{}", ++copy_count_);
     std::set<std::string, std::less<>> ids;
@@ -216,6 +223,7 @@ class Editor {
       if (++copied_ > most_copied_elements) throw InputError("more than 1,000,000 elements are copies; split the file");
       if (node.attribute("xml:id")) ids.emplace(value_of(node, "xml:id"));
       node.remove_attribute("copyof");
+      node.remove_attribute(tie_end);  // the tie may have come from outside
     });
     for_descendants(copy, [&](Node node) {
       for (const char* name : {"xml:id", "startid", "endid"}) {

@@ -36,7 +36,7 @@ bool is_blank(Node measure, int staff_n) {
 class MovementReader {
  public:
   MovementReader(Node score, Reading& reading, bool sounds_stated)
-      : reading_(reading), ties_(score), writer_(score_, staves_, controls_, ties_, reading, sounds_stated) {
+      : reading_(reading), writer_(score_, staves_, controls_, ties_, reading, sounds_stated) {
     read_section(score);
   }
 

@@ -74,8 +74,7 @@ std::optional<NoteWriter::Pitch> NoteWriter::written_pitch(Node node, const Staf
   const std::optional<char> step = step_in(node, "pname") ? step_in(node, "pname") : step_in(node, "pname.ges");
   if (step) {
     int& last = last_octaves_.try_emplace({staff.n, layer}, 4).first->second;
-    const int fallback = integer(value_of(node, "oct.ges"), staff.defaults_of(layer).octave.value_or(last), 0, 9);
-    last = integer(value_of(node, "oct"), fallback, 0, 9);
+    last = integer(value_of(node, "oct"), staff.defaults_of(layer).octave.value_or(last), 0, 9);
     return Pitch{*step, last};
   }
   if (node.attribute("pnum")) {

@@ -32,7 +32,9 @@ bool is_unspaced_script(char lead) { return lead >= '\xE3' && lead <= '\xE9'; }
 /// Some files put spaces between words, some put hyphens between syllables, and some do both.
 std::string whole_words(std::string_view syllables) {
   const std::vector<std::string_view> events = split(syllables, std::string_view(&event_end, 1));
-  const auto has_space = [](std::string_view event) { return event.starts_with(' ') || event.ends_with(' '); };
+  const auto has_space = [](std::string_view event) {
+    return !contains(event, '-') && (event.starts_with(' ') || event.ends_with(' '));
+  };
   const bool spaced = syllables_per_space * std::ranges::count_if(events, has_space) >= events.size();
   std::string words;
   bool hyphen_before = false;

@@ -17,6 +17,7 @@ from synthetic import answers, note_events, random_piece, write_midi
 MIB = 1 << 20
 SCORE = '<?xml version="1.0"?><score-partwise><part id="P"><measure>{}</measure></part></score-partwise>'
 NOTE = "<note><pitch><step>C</step><octave>4</octave></pitch><duration>1</duration></note>"
+COPY = '<beam copyof="#b{}"/>'
 
 
 def midi_of(track: bytes) -> bytes:
@@ -49,10 +50,21 @@ def too_much_for_archives(scratch: Path) -> Iterator[tuple[str, Path]]:
         "repeated.pae": "%G-2@4/4 '4!" + "CDEF" * 1000 + "!" + "f" * 10**5,
         "many.marcxml": marc.format("'4" + "CDEF/" * 10**6),
         "deep.json": '{"abc": "CDEF", "a": ' + "[" * 10**6 + "]" * 10**6 + "}",
+        "commas.csv": "title,abc\nWide,CDEF" + "," * 60_000_000,
+        "rows.csv": "title,abc\n" + ("Row," + "CDEF GABc|" * 1000 + "\n") * 6500,
+        "rests.pae": "%G-2@4/4 '4CDEF/=999999/GFED/\n" * 30,
+        "copies.mei": mei.format("".join(f'<beam xml:id="b{n + 1}">{COPY.format(n) * 2}</beam>' for n in range(40))),
+        "many.volpiano": "1---" + "d--f--" * 10**7,
+        "many.gabc": "%%\n(c4) " + "a(df) " * 10**7,
+        "many.txt": "#BPM:300\n" + ": 0 1 0 a\n" * 10**7,
         "many.csv": "title,abc\nLong," + "CDEF GABc|" * 10**6,
     }.items():
         (scratch / name).write_text(content)
         yield "notes", scratch / name
+    with zipfile.ZipFile(scratch / "repeats.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for number in range(40):
+            archive.writestr(f"{number}.pae", "%G-2@4/4 '4!" + "CDEG" * 400 + "!" + "f" * 1200)
+    yield "notes", scratch / "repeats.zip"
     for name in ("bomb.zip", "bomb.mscz"):
         with zipfile.ZipFile(scratch / name, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("score.mscx", mscx.format(" " * 257 * MIB))

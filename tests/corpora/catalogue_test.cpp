@@ -6,20 +6,13 @@
 namespace musicblast::corpora {
 namespace {
 
+using tests::fields_of;
 using tests::piece_of;
 using tests::pitches;
+using tests::reading_of;
 using tests::rhythm;
-
-Piece seed(const std::string& name) {
-  return piece_of(read_file(std::string(MUSICBLAST_TESTS_DIR "/fuzz/seeds/") + name));
-}
-
-std::string fields_of(const Piece& piece) {
-  std::string text;
-  for (const Field& field : piece.fields)
-    text.append(field_names[static_cast<int>(field.name)]).append("=").append(field.text) += "; ";
-  return text;
-}
+using tests::seed;
+using tests::warnings_of;
 
 Piece incipit(const std::string& data) { return piece_of("%G-2$xF@3/4 " + data); }
 
@@ -38,59 +31,59 @@ TEST_CASE("Plaine & Easie: rhythms, tuplets and shorthands") {
   CHECK_THROWS_WITH(incipit("=999999/=999999/=999999/C"), Mentions("2,000,000"));
 }
 
+TEST_CASE("Plaine & Easie: version 2") {
+  CHECK(rhythm(incipit("'2^CxG>tp4_/_D")) == "C4@0:4 Ab4@0:4 D4@4:1");
+  CHECK(rhythm(incipit("'4CqsDErG")) == "C4@0:1 D4@1:0 E4@1:0 G4@1:1");
+  CHECK(rhythm(incipit("'4CyDErgsAG")) == "C4@0:1 D4@1:0 E4@1:0 A4@1:0 G4@1:1");
+  CHECK(rhythm(piece_of(";pe2%G-2@3/4|4/4$[bB] =/'4B")) == "Bb4@3:1");
+  CHECK(warnings_of(seed("pae/version2.pae")).empty());
+  CHECK(piece_of(R"({"clef": "G-2", "data": "'4C", "version": "pe2", "label": "Air"})").title == "Air");
+}
+
+TEST_CASE("Plaine & Easie: neumes have no rhythm") {
+  const Piece piece = piece_of(GENERATE("%C:3 'CDuE", "%C-3 '7.CDE"));
+  CHECK(rhythm(piece) == "C4@0:1 D4@1:1 E4@2:1");
+  CHECK(piece.unmeasured);
+}
+
+TEST_CASE("Plaine & Easie: only a note that a tie reaches keeps its accidental") {
+  CHECK(rhythm(incipit("'2.xC^xG+/4C^GC")) == "C#4@0:4 Ab4@0:4 C4@4:1");
+  CHECK(pitches(incipit("'4xC+DE/C")) == "C#4 D4 E4 C4");
+}
+
+TEST_CASE("Plaine & Easie: each incipit has its own fields, in any order") {
+  const Reading reading = reading_of("@data:'4FB\n@keysig:xF\n@end:One\n@keysig:bB\n@data:'4FB\n@data:'4FB\n");
+  REQUIRE(reading.pieces.size() == 3);
+  CHECK(reading.pieces[0].title == "One");
+  CHECK(pitches(reading.pieces[0]) == "F#4 B4");
+  CHECK(pitches(reading.pieces[1]) == "F4 Bb4");
+  CHECK(pitches(reading.pieces[2]) == "F4 B4");
+}
+
+TEST_CASE("Words are never notes") {
+  const std::string words = GENERATE("Ecce dies", "Fiunt", "AVE MARIA", "GAUDE", "Agnus Dei 2", "Da pacem, Domine");
+  CHECK_THROWS_WITH(piece_of("id,incipit\n1,\"" + words + "\"\n"), Mentions("only words"));
+  CHECK_THROWS_WITH(piece_of("id,volpiano\n1,\"" + words + "\"\n"), Mentions("not Volpiano"));
+  CHECK_THROWS_WITH(piece_of("@clef:G-2\n@data:" + words), Mentions("not Plaine & Easie"));
+  CHECK_THROWS_WITH(read_pieces(words, format_of_extension(".gabc")), Mentions("not GABC"));
+  CHECK(piece_of("incipit,pae\n\"" + words + "\",'4CD\n").title == words);
+}
+
+TEST_CASE("MARCXML: UNIMARC has its incipits in another field") {
+  const Piece piece = piece_of(
+      R"(<record><datafield tag="036"><subfield code="n">bB</subfield><subfield code="p">'4AB</subfield></datafield>)"
+      R"(<datafield tag="200"><subfield code="a">Aria</subfield></datafield></record>)");
+  CHECK(pitches(piece) == "A4 Bb4");
+  CHECK(piece.title == "Aria");
+}
+
 TEST_CASE("MARCXML: an incipit has the fields of its record") {
-  const Piece piece = seed("marcxml/record.xml");
+  const Piece piece = piece_of(seed("marcxml/record.xml"));
   CHECK(pitches(piece) == "Bb4 C5 D5");
   CHECK(piece.title == "Arias");
   CHECK(piece.composer == "Müller, Anna");
   CHECK(fields_of(piece) ==
         "number=12; type=Songs; book=D-B Mus. 3; title=Guten Morgen; lyrics=Guten Morgen; key=Bb major; ");
-}
-
-TEST_CASE("MEI: keys, ties, tuplets, variants, endings and a transposing staff") {
-  const Piece piece = seed("mei/duet.mei");
-  CHECK(
-      rhythm(piece) ==
-      "F#4@0:1/3 F4@1/3:1/3 F4@2/3:1/3 C#5@1:2 G4@3:1 B4@3:1 F#4@4:1/3 F4@13/3:1/3 F4@14/3:1/3 C#5@5:1 A4@6:2 Bb3@6:2");
-  CHECK(fields_of(piece) == "lyrics=Morning; ");
-}
-
-Piece mei_in_g(const std::string& section) {
-  return piece_of(R"(<mei><music><body><mdiv><score><scoreDef key.sig="1s"/><section>)" + section +
-                  "</section></score></mdiv></body></music></mei>");
-}
-
-std::string mei_bar(const std::string& notes) {
-  return "<measure><staff><layer>" + notes + "</layer></staff></measure>";
-}
-
-TEST_CASE("MEI: an expansion gives the order") {
-  const std::string sections = R"(<section xml:id="a">)" + mei_bar(R"(<note pname="c"/>)") +
-                               R"(</section><section xml:id="b">)" + mei_bar(R"(<note pname="d"/>)") + "</section>";
-  CHECK(pitches(mei_in_g(R"(<expansion plist="#a #a #a #b"/>)" + sections)) == "C4 C4 C4 D4");
-  CHECK(pitches(mei_in_g(R"(<expansion plist="#a #a #a"/>)" + sections)) == "C4 D4");
-}
-
-TEST_CASE("MEI: an octave line moves the notes that do not say how they sound") {
-  const std::string end = GENERATE(R"(endid="#z")", R"(tstamp2="0m+3")");
-  CHECK(pitches(mei_in_g(
-            R"(<measure><staff><layer><note pname="c"/><note pname="d" oct.ges="5"/><note xml:id="z" pname="e"/>)"
-            R"(<note pname="g"/></layer></staff><octave tstamp="1" dis="8" )" +
-            end + "/></measure>")) == "C5 D5 E5 G4");
-}
-
-TEST_CASE("MEI: the signature alters a bare note only where the file does not state how notes sound") {
-  const std::string bare = R"(<note pname="f"/>)";
-  std::string stated;
-  for (int k = 0; k < 5; ++k) stated += R"(<note pname="f" accid.ges="s"/>)";
-  CHECK(pitches(mei_in_g(mei_bar(bare + bare))) == "F#4 F#4");
-  CHECK(pitches(mei_in_g(mei_bar(stated + bare))) == "F#4 F#4 F#4 F#4 F#4 F4");
-}
-
-TEST_CASE("MuseScore: voices, ties, tuplets, endings and octave lines") {
-  const Piece piece = seed("mscx/air.mscx");
-  CHECK(rhythm(piece) == "C4@0:1/3 D4@1/3:1/3 E4@2/3:4/3 G3@1:1 F4@2:2 C4@4:1/3 D4@13/3:1/3 E4@14/3:4/3 G3@5:1 G5@6:2");
-  CHECK(piece.title == "Air");
 }
 
 TEST_CASE("Tables of tunes: a row's cells are its header and its fields") {
@@ -104,6 +97,28 @@ TEST_CASE("Tables of tunes: a row's cells are its header and its fields") {
   CHECK(field_of(piece, Field::Name::type) == "jig");
   CHECK(field_of(piece, Field::Name::key) == "E dorian");
   CHECK(field_of(piece, Field::Name::remark) == "Learnt: May");
+}
+
+TEST_CASE("Tables of tunes: a metre that a spreadsheet made a date") {
+  const auto [cell, metre] = GENERATE(table<std::string, std::string>({{"04-Mar", "3/4"},
+                                                                       {"8-Jun", "6/8"},
+                                                                       {"03. Apr", "3/4"},
+                                                                       {"2024-12-08 00:00:00", "12/8"},
+                                                                       {"9/8/2024", "9/8"},
+                                                                       {"04/02/24", "2/4"},
+                                                                       {"45355", "3/4"}}));
+  const std::string text = "meter,abc\n" + cell + ",CDE\n";
+  CHECK(piece_of(text).bars.at(0).metre.text() == metre);
+  CHECK_THAT(warnings_of(text), Mentions("made a date"));
+  CHECK(warnings_of("meter,abc\n" + metre + ",CDE\nC|,CDE\n2+2+3/8,CDE\n").empty());
+  CHECK_THAT(warnings_of("meter,abc\nwaltz,CDE\n"), Mentions("skipped metres"));
+}
+
+TEST_CASE("Tables of tunes: a cell that starts with a chord") {
+  const std::string text = "abc,title\n\"G\"GA \"D\"d,One\n";
+  CHECK(pitches(piece_of(text)) == "G4 A4 D5");
+  CHECK(piece_of(text).title == "One");
+  CHECK_THAT(warnings_of(text), Mentions("chord symbol"));
 }
 
 TEST_CASE("ABC and kern give their fields and lyrics") {

@@ -51,6 +51,22 @@ TEST_CASE("MIDI: wrappers, karaoke titles and a bad SMPTE offset") {
   CHECK(pitches(piece_of(file(bytes({0, 0xFF, 0x54, 2, 255, 255}) + two_notes))) == "C4 D4");
 }
 
+/// The lyrics of a file with these events of one type, a quarter apart.
+std::string sung(int type, std::initializer_list<std::string> texts) {
+  std::string events;
+  for (const std::string& text : texts) events += bytes({96, 0xFF, type, static_cast<int>(text.size())}) + text;
+  return std::string(field_of(piece_of(file(two_notes + events)), Field::Name::lyrics));
+}
+
+TEST_CASE("MIDI: syllables become whole words") {
+  CHECK(sung(5, {"Riv", "er ", "lan", "tern\r", "shine"}) == "River lantern shine");
+  CHECK(sung(5, {"Riv-", "er", "lan- ", "tern", "on"}) == "River lantern on");
+  CHECK(sung(5, {"Riv-", "er", "lan", "-tern", "_", "on"}) == "River lantern on");
+  CHECK(sung(5, {"茉", "莉", "花"}) == "茉莉花");
+  CHECK(sung(1, {"\\Riv", "er", " lan", "tern", "/shine", " on", " and", " on"}) == "River lantern shine on and on");
+  CHECK(sung(1, {"Sequenced at home"}).empty());
+}
+
 TEST_CASE("MIDI: times follow SMPTE frames, and tempo events in any track") {
   const Piece framed = piece_of(header(1, 0, 0xE700 + 40) + chunk(two_notes + end_mark));
   CHECK(framed.notes.at(1).onset_s == Approx(0.096));

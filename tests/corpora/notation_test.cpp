@@ -13,6 +13,7 @@ namespace {
 using tests::piece_of;
 using tests::pitches;
 using tests::rhythm;
+using tests::warnings_of;
 
 Piece abc(const std::string& body, const std::string& header = "L:1/4\nK:C") {
   return piece_of("X:1\n" + header + "\n" + body);
@@ -85,6 +86,46 @@ TEST_CASE("ABC and GUIDO: da capo, dal segno, fine and coda") {
   CHECK(
       pitches(read_pieces("[c \\segno d \\daCoda e \\dalSegno \\coda f]", format_of_extension(".gmn")).pieces.at(0)) ==
       "C4 D4 E4 D4 F4");
+}
+
+TEST_CASE("ABC: keys by their German names, and with a hyphen") {
+  const auto [key, fifths] = GENERATE(table<std::string, int>({{"d-moll", -1},
+                                                               {"D-Dur", 2},
+                                                               {"Es-Dur", -3},
+                                                               {"fis moll", 3},
+                                                               {"B-Dur", -2},
+                                                               {"h-moll", 2},
+                                                               {"As-dur", -4},
+                                                               {"Bb-dur", -2},
+                                                               {"Gmoll clef=bass", -2},
+                                                               {"A-minor", 0}}));
+  CHECK(abc("C", "K:" + key).keys.at(0).fifths == fifths);
+  CHECK(warnings_of("X:1\nK:" + key + "\nC").empty());
+  CHECK_THAT(warnings_of("X:1\nK:D hijaz\nC"), Mentions("\"hijaz\""));
+}
+
+TEST_CASE("ABC: the transpositions of version 2.2") {
+  const auto [header, sounding] = GENERATE(table<std::string, std::string>({{"K:C sound=c_B", "Bb3"},
+                                                                            {"K:C sound = DC", "Bb3"},
+                                                                            {"K:C shift=CG,", "G3"},
+                                                                            {"K:C score=CG", "C4"},
+                                                                            {"K:C sound=_B", "D4"},
+                                                                            {"V:1 instrument=_E\nK:C", "Eb3"},
+                                                                            {"K:C instrument=_B/c", "C4"},
+                                                                            {"K:C instrument=F;abc@concert", "C4"},
+                                                                            {"I:sound CD\nK:C shift=CD", "E4"}}));
+  CHECK(pitches(abc("C", header)) == sounding);
+}
+
+TEST_CASE("ABC: a voice enters, or comes back, at a later layout of staves") {
+  CHECK(rhythm(abc("V:1\n|:C:|\n%%staves 1 2\nV:1\nD|\nV:2\nF|\n%%staves 1\nV:1\nE|\n%%score 1 2\nV:1\nG|\nV:2\nB|")) ==
+        "C4@0:1 C4@1:1 D4@2:1 F4@2:1 E4@3:1 G4@4:1 B4@4:1");
+}
+
+TEST_CASE("ABC: a second ending is never lost") {
+  CHECK(pitches(abc("|:C|1 D|2 E||F")) == "C4 D4 C4 E4 F4");
+  CHECK(pitches(abc("C|[1 D||[2 E|]")) == "C4 D4 C4 E4");
+  CHECK(pitches(abc("|:C:|2 E|F|]")) == "C4 C4 E4 F4");
 }
 
 TEST_CASE("ABC: fragments and limits") {
@@ -266,6 +307,36 @@ TEST_CASE("Text comes in any encoding, with any line ends") {
   CHECK(pitches(piece_of(utf16("X:1\nK:C\nC"))) == "C4");
   CHECK(pitches(piece_of(utf16("X:1\nK:C\nC").substr(2))) == "C4");
   CHECK(pitches(piece_of("\xEF\xBB\xBF**kern\n4c\n")) == "C4");
+}
+
+TEST_CASE("A short title tells its code page by its alphabet") {
+  const auto title = [](const std::string& bytes) { return piece_of("X:1\nT:" + bytes + "\nK:C\nC").title; };
+  CHECK(title("Na \xB3\xB9"
+              "ce") == "Na łące");
+  CHECK(title("P\xF8\xEDli\x9A \xE8"
+              "asn\xEC") == "Příliš časně");
+  CHECK(title("\xDC"
+              "sk\xFC"
+              "dar'a gider iken ald\xFD da bir ya\xF0mur") == "Üsküdar'a gider iken aldı da bir yağmur");
+  CHECK(title("\xCE\xE9, \xE7\xE8\xEC\xE0") == "Ой, зима");
+  CHECK(title("S\xF8ren\nT:Ir\xE8ne") == "Søren");
+}
+
+TEST_CASE("The names in a zip archive are in any code page") {
+  const auto title = [](const char* name) {
+    return piece_of(make_zip(std::to_array<ZipEntry>({{name, "X:1\nK:C\nC"}}))).title;
+  };
+  CHECK(title("a\\Caf\x82.abc") == "Café");
+  CHECK(title("Caf\xE9.abc") == "Café");
+  CHECK(title("\x8A\xA0\xAB\xA8\xAD\xAA\xA0.abc") == "Калинка");
+}
+
+TEST_CASE("Other programs' archives are named") {
+  const auto name = [](const char* entry) {
+    return detect_format(make_zip(std::to_array<ZipEntry>({{"META-INF/container.xml", "x"}, {entry, "x"}})), "").name;
+  };
+  CHECK(name("NotationMetadata.xml") == "Finale");
+  CHECK(name("score.dtn") == "Dorico");
 }
 
 TEST_CASE("Content decides the format, then the extension") {

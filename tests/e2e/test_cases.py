@@ -1,7 +1,9 @@
 """Small files as users bring them, each with its right reading in cases/expected.json."""
 
 import json
+import sqlite3
 import subprocess
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +59,26 @@ class Cases(CommandTest):
         self.write("hits.csv", "0.0,90\n0.5,64\n1.0,100\n")
         self.assertTrue(self.json("notes", "hits.csv", "--list", "taps")[0]["parts"][0]["percussion"])
         self.assertIn("does not know", self.call("notes", "hits.csv", "--columns", "time,what", status=2).stderr)
+
+    def test_a_batch_says_once_how_its_lists_were_read(self) -> None:
+        tracks = [self.write(f"{number}.pv", "60\n" * 20 + "64\n" * 20) for number in range(3)]
+        warnings = self.call("notes", *tracks, self.write("a.onset", "0 500 750 1000")).stderr
+        self.assertEqual([warnings.count(f"read as a {kind}") for kind in ("pitch track", "list of taps")], [1, 1])
+
+    def test_volpiano_is_a_query_without_rhythm(self) -> None:
+        self.call("index", "--db", "a.db", CASES / "files/chant-table-1.csv")
+        melody = "1---g--hk---kj--g"
+        for query in (["--notes", melody], [self.write("chant.txt", melody)]):
+            [answer] = self.json("search", "--db", "a.db", "--evalue", "inf", *query)
+            self.assertEqual(answer["hits"][0]["title"], "Ecce dies")
+            self.assertIn("no rhythm", self.call("search", "--db", "a.db", "--as", "rhythm", *query, status=1).stderr)
+
+    def test_what_the_last_release_read_is_read_again(self) -> None:
+        file = CASES / "files/mei-copyof-1.mei"
+        self.call("index", "--db", "a.db", file)
+        with closing(sqlite3.connect(self.folder / "a.db")) as database, database:
+            database.execute("UPDATE files SET reading = 2")
+        self.assertEqual(self.json("index", "--db", "a.db", file)[0]["refreshed"], 1)
 
     def test_other_programs_formats_are_named(self) -> None:
         for name, content, advice in (("a.bin", "\x0fSIBELIUS", "Sibelius"), ("b.gp5", "x", "Guitar Pro")):

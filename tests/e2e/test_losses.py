@@ -44,7 +44,7 @@ class Recordings(Store):
         return [note["pitch"] for note in json.loads(done.stdout)["notes"]], done.stderr
 
     def test_joined_recordings_are_heard_to_the_end(self):
-        for extension in ("mp3", "ogg", "opus", "wav", "aiff"):
+        for extension in ("mp3", "ogg", "opus", "wav", "aiff", "flac"):
             with self.subTest(extension):
                 first, second = self.encoded(extension), self.encoded(extension, "-ar", "48000", "-ac", "2")
                 self.assertEqual(self.heard(first + second + first), (3 * TUNE, ""))

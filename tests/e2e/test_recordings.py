@@ -50,6 +50,18 @@ class RecordingsTest(CommandTest):
                 self.assertEqual([note["pitch"] for note in answer["notes"]], TUNE)
                 self.assertEqual(answer["title"], "Été")
 
+    @unittest.skipUnless(shutil.which("ffmpeg"), "needs ffmpeg")
+    def test_a_video_is_heard_whatever_its_name(self):
+        source = self.write("source.wav", wav(tones()))
+        picture = ["-f", "lavfi", "-i", "color=size=64x48:rate=25"]
+        for extension in ("avi", "mpg", "ts", "m2ts", "flv", "wmv", "nut", "mov"):
+            with self.subTest(extension):
+                file = self.folder / f"clip.{extension}"
+                options = ["-ar", "44100", "-shortest"]
+                subprocess.run(["ffmpeg", "-v", "error", *picture, "-i", source, *options, file], check=True)
+                answer = self.json("notes", file.rename(self.folder / "clip"))[0]
+                self.assertEqual([note["pitch"] for note in answer["notes"]], TUNE)
+
     def test_a_missing_ffmpeg_is_named(self):
         file = self.write("take.m4a", b"\0\0\0\x18ftypM4A " + bytes(100))
         self.assertIn("needs ffmpeg", self.call("notes", file, status=1, env={"PATH": str(self.folder)}).stderr)
