@@ -1,6 +1,7 @@
 #include "corpora/alphabets.hpp"
 
 #include <array>
+#include <utility>
 
 #include "corpora/text.hpp"
 
@@ -47,25 +48,42 @@ std::string_view take_character(Cursor& in) {
   return start.substr(0, start.size() - in.rest().size());
 }
 
+struct Glyph {
+  bool ascii = true;
+  bool small = false;
+  bool capital = false;
+
+  [[nodiscard]] bool is_letter() const { return small || capital; }
+};
+
+Glyph glyph_of(std::string_view bytes, const Alphabet& alphabet) {
+  if (bytes.size() == 1) return {true, bytes[0] != to_upper(bytes[0]), bytes[0] != to_lower(bytes[0])};
+  if (bytes == "ß" && contains(alphabet.small, bytes)) return {};  // it stands among small letters and capitals alike
+  return {false, contains(alphabet.small, bytes), contains(alphabet.capitals, bytes)};
+}
+
+/// Whether a letter can follow the two characters before it.
+bool fits_after(Glyph earlier, Glyph last, Glyph letter, Region region) {
+  if (letter.ascii && last.ascii) return true;
+  if (letter.capital && last.small) return false;
+  if (letter.small && !letter.ascii && last.capital && !last.ascii && earlier.capital && !earlier.ascii) return false;
+  return region != Region::cyrillic || !last.is_letter() || letter.ascii == last.ascii;
+}
+
 std::size_t misfits_in(std::string_view text, const Alphabet& alphabet) {
   std::size_t misfits = 0;
-  bool after_small = false;
-  bool after_ascii = true;
-  int capitals_before = 0;  // in a row, not counting those of ASCII
+  Glyph earlier;
+  Glyph last;
   for (Cursor in(text); !in.done();) {
-    const std::string_view character = take_character(in);
-    const bool ascii = character.size() == 1;
-    const bool small = ascii ? character[0] != to_upper(character[0]) : contains(alphabet.small, character);
-    const bool capital = ascii ? character[0] != to_lower(character[0]) : contains(alphabet.capitals, character);
-    if (capital && after_small && !(ascii && after_ascii)) ++misfits;
-    if (small && !ascii && capitals_before > 1 && character != "ß") ++misfits;
-    if (!ascii && !small && !capital && !contains(marks_within_words, character)) {
-      const bool within_word = after_small && (is_letter(in.peek()) || (in.peek() & 0x80) != 0);
-      misfits += within_word || !contains(marks_beside_words, character);
+    const std::string_view bytes = take_character(in);
+    const Glyph character = glyph_of(bytes, alphabet);
+    if (character.is_letter()) {
+      misfits += !fits_after(earlier, last, character, alphabet.region);
+    } else if (!character.ascii && !contains(marks_within_words, bytes)) {
+      const bool within_word = last.is_letter() && (is_letter(in.peek()) || (in.peek() & 0x80) != 0);
+      misfits += within_word || !contains(marks_beside_words, bytes);
     }
-    after_small = small && character != "ß";  // which stands among capitals too
-    after_ascii = ascii;
-    capitals_before = capital && !ascii ? capitals_before + 1 : 0;
+    earlier = std::exchange(last, character);
   }
   return misfits;
 }

@@ -23,12 +23,12 @@ bool is_high(char c) { return static_cast<unsigned char>(c) >= 0x80; }
 
 struct Converted {
   std::string text;
-  bool clean = true;  ///< every byte meant something
+  std::size_t errors = 0;  ///< bytes that meant nothing
 };
 
 Converted convert(std::string_view bytes, const std::string& encoding) {
   iconv_t opened = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<std::intptr_t>(opened) == -1) return {valid_utf8(bytes), false};
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) return {valid_utf8(bytes), SIZE_MAX};
   const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
   const std::size_t unit = encoding.starts_with("UTF-16") ? 2 : encoding.starts_with("UTF-32") ? 4 : 1;
   Converted result;
@@ -42,7 +42,7 @@ Converted convert(std::string_view bytes, const std::string& encoding) {
     result.text.append(buffer.data(), out);
     if (failed) {
       result.text += "\uFFFD";
-      result.clean = false;
+      ++result.errors;
       in += std::min(unit, in_left);
       in_left -= std::min(unit, in_left);
     }
@@ -169,8 +169,11 @@ std::string code_page_of(std::string_view bytes, std::string_view usual) {
   const PageFit latin = best_fit(sample, pages);
   const bool fits = latin.misfits <= few_misfits;
   if (fits && has_plain_letters(sample)) return std::string(latin.page);
-  for (const std::string& page : other_scripts(sample, few_misfits)) {
-    if (convert(sample, page).clean) return page;
+  const std::vector<std::string> others = other_scripts(sample, few_misfits);
+  for (const std::size_t errors : {std::size_t{0}, 2 * few_misfits}) {  // a program may have cut a character in half
+    for (const std::string& page : others) {
+      if (convert(sample, page).errors <= errors) return page;
+    }
   }
   return std::string(fits ? latin.page : usual);
 }
@@ -185,7 +188,7 @@ std::string to_utf8(std::string_view bytes, std::string_view declared) {
   if (strays > 0 && std::ranges::count_if(bytes, is_high) > 8 * strays) return text;
   if (const std::string name = lowercase(declared); !name.empty() && !name.starts_with("utf") && !contains(name, '/')) {
     Converted result = convert(bytes, name == "iso-8859-1" ? "WINDOWS-1252" : name == "shift_jis" ? "CP932" : name);
-    if (result.clean) return std::move(result.text);
+    if (result.errors == 0) return std::move(result.text);
   }
   return convert(bytes, code_page_of(bytes)).text;
 }

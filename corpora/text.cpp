@@ -78,6 +78,7 @@ std::vector<std::string> decode_together(std::span<const std::string_view> texts
 }
 
 bool has_huge_count(std::string_view text) {
+  if (text.size() < std::string_view("1000001").size()) return false;
   for (Cursor in(text); !in.done(); in.skip()) {
     const std::string_view digits = in.take_while(is_digit);
     if (!digits.empty() && parse_number(digits).value_or(HUGE_VAL) > limits::longest_count) return true;

@@ -93,7 +93,8 @@ double NoteWriter::alter_of(Node node, Staff& staff, Pitch pitch, const Latest* 
   const std::optional<double> sounding = accidental_of(node, "accid.ges");
   const std::optional<int> whole = printed ? std::optional(static_cast<int>(*printed)) : std::nullopt;
   const int inferred = staff.accidentals.alter_of(pitch.step, pitch.octave, whole);
-  if (!printed && inferred != 0 && tied_from == nullptr) ++(sounding ? stated_alters_ : inferred_alters_);
+  if (!printed && tied_from == nullptr && sounding.value_or(inferred) != 0)
+    ++(sounding ? stated_alters_ : inferred_alters_);
   if (sounding || printed) return sounding ? *sounding : *printed;
   if (node.attribute("pnum") && !node.attribute("pname")) return pitch.alter;
   if (tied_from != nullptr) return tied_from->alter;

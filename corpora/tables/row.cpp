@@ -142,9 +142,12 @@ Piece TuneRow::read_pae_cell(std::string_view cell) {
   take("version");
   std::string_view signature = take("keysig keysignature");
   if (signature.empty()) signature = take("key", is_key_signature);
+  const auto key = std::ranges::find(cells_, "key", &Cell::plain);
+  if (signature.empty() && !contains(cell, '$') && key != cells_.end() && !is_among(key->text, "C a Am"))
+    reading_.warn(place_, "an incipit has a key but no key signature, such as bB or xFC, and was read without one");
   const std::string metre = take_metre();
   Piece piece = read_incipit({take("clef"), signature, metre, cell}, reading_, place_, tally_);
-  add_catalogue_key(piece, take("key", [](std::string_view key) { return contains(key, '|'); }));
+  add_catalogue_key(piece, take("key", [](std::string_view text) { return contains(text, '|'); }));
   return piece;
 }
 

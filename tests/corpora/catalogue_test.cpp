@@ -114,6 +114,11 @@ TEST_CASE("Tables of tunes: a metre that a spreadsheet made a date") {
   CHECK_THAT(warnings_of("meter,abc\nwaltz,CDE\n"), Mentions("skipped metres"));
 }
 
+TEST_CASE("Tables of tunes: the column key of an incipit may be its signature") {
+  CHECK(pitches(piece_of("key,pae\nxF,'4F\n")) == "F#4");
+  CHECK_THAT(warnings_of("key,pae\nG,'4F\n"), Mentions("no key signature"));
+}
+
 TEST_CASE("Tables of tunes: a cell that starts with a chord") {
   const std::string text = "abc,title\n\"G\"GA \"D\"d,One\n";
   CHECK(pitches(piece_of(text)) == "G4 A4 D5");
