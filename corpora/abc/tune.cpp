@@ -101,7 +101,7 @@ void Tune::directive(std::string_view text) {
   if (words.size() == 2 && words[0] == "propagate-accidentals") {
     header_.reach = words[1] == "not" ? Reach::note : words[1] == "octave" ? Reach::octave : Reach::every_octave;
   }
-  if (!words.empty() && is_among(words[0], "staves score") && has_music_) line_up_voices();
+  if (has_music_ && is_among(Cursor(text).take_while(is_letter), "staves score")) line_up_voices();
   if (words.size() == 2 && is_among(words[0], "sound shift")) {
     const int semitones = parse_interval(words[1]).value_or(0);
     change(

@@ -60,9 +60,10 @@ bool may_be_volpiano(std::string_view text) {
 bool is_volpiano(std::string_view text) {
   const std::string melody = with_plain_hyphens(text);
   if (!may_be_volpiano(melody)) return false;
-  // "1-b3-5" is scale degrees.
-  if (opens_with_clef(melody))
-    return std::ranges::count_if(melody, is_letter) > std::ranges::count_if(melody, is_digit) || melody[2] == '-';
+  if (opens_with_clef(melody)) {  // so do scale degrees such as "1-b3-5"
+    const auto letters = std::ranges::count_if(melody, is_letter);
+    return letters > (melody[2] == '-' ? 0 : std::ranges::count_if(melody, is_digit));
+  }
   const bool only_notes = std::ranges::all_of(melody, [](char c) { return is_letter(c) || c == '-'; });
   const bool beyond_note_names = melody.find_first_of("jk") != std::string::npos ||
                                  (contains(melody, "--") && melody.find_first_of("hn") != std::string::npos);

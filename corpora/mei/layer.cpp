@@ -46,6 +46,12 @@ Layer::Layer(Node layer, LayerTiming timing, Reading& reading) : timing_(std::mo
   read_children(layer, {});
   group_marked_tuplets();
   choose_ratios(layer);
+  // Some editors pad an empty layer with a whole note's space, whatever the metre.
+  if (!entries_.empty() && is(entries_.back().node, "space")) {
+    const Quarters excess = std::clamp<Quarters>(length_ - timing_.metre.bar_length(), 0, entries_.back().length);
+    entries_.back().length -= excess;
+    length_ -= excess;
+  }
 }
 
 void Layer::read_children(Node parent, Context context) {

@@ -225,7 +225,8 @@ def musicxml_cases(scratch: Path, limit: int) -> Iterator[Case]:
 
 def main() -> None:
     kinds = {"abc": abc_cases, "kern": kern_cases, "musicxml": musicxml_cases}
-    kinds |= {"mei": mei_cases, "pae": pae_cases, "mscz": mscz_cases, "editions": edition_cases, "exports": export_cases}
+    kinds |= {"mei": mei_cases, "pae": pae_cases, "mscz": mscz_cases}
+    kinds |= {"editions": edition_cases, "exports": export_cases}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("--limit", type=int, default=10**6, help="at most so many from each collection or ABC file")
@@ -235,7 +236,8 @@ def main() -> None:
     refused = 0
     with tempfile.TemporaryDirectory() as scratch:
         for name, plain, peer in kinds[arguments.kind](arguments.keep or Path(scratch), arguments.limit):
-            theirs = from_first_note(midi_notes(peer) if peer.suffix == ".mid" else notes_of(answers(BINARY, "notes", peer)))
+            played = midi_notes(peer) if peer.suffix == ".mid" else notes_of(answers(BINARY, "notes", peer))
+            theirs = from_first_note(played)
             if not theirs:
                 refused += 1
                 continue

@@ -52,8 +52,9 @@ TEST_CASE("A rest that is cut short gets a warning") {
 }
 
 TEST_CASE("The cells of a table are counted before they are made") {
-  CHECK_THROWS_WITH(piece_of("title,abc\na,C" + std::string(9'000'000, ',')), Mentions("8,000,000 cells"));
-  CHECK_THROWS_WITH(piece_of("title,abc\na,C" + std::string(60'000'000, ',')), Mentions("50,000,000 cells"));
+  const std::string million(1'000'000, ',');
+  CHECK_THROWS_WITH(piece_of("title,abc\na,C" + times(9, million)), Mentions("8,000,000 cells"));
+  CHECK_THROWS_WITH(piece_of("title,abc\na,C" + times(60, million)), Mentions("50,000,000 cells"));
 }
 
 TEST_CASE("A chant or a song may be too long") {

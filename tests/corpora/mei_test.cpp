@@ -174,6 +174,10 @@ TEST_CASE("MEI: what a note or a space leaves open") {
   CHECK_THAT(warnings_of(mei_score(mei_bar("<space/>" + mei_notes({"c8"}) + "<space/>"))), Mentions("several spaces"));
 }
 
+TEST_CASE("MEI: a space at the end of a layer does not lengthen its bar") {
+  CHECK(mei_rhythm(mei_bar(mei_notes({"c4"}) + "<space dur='1'/>") + mei_bar(mei_notes({"d2"}))) == "C4@0:1 D4@2:2");
+}
+
 TEST_CASE("MEI: an accidental holds for the later notes of every layer") {
   CHECK(pitches(piece_of(mei_score("<measure><staff><layer>" + mei_notes({"c4", "f4"}) + "</layer><layer>" +
                                    mei_notes({"f4 accid='s'"}) + "</layer></staff></measure>"))) == "C4 F#4 F#4");
