@@ -176,8 +176,9 @@ Command search_command() {
       "well by chance: under 0.01 it is significant, and around 1 it means nothing.",
       with_list_options(with_filter_options({
           {"db", "DB", "The database. Give several to search them as one", "", true},
-          {"notes", "TEXT", "Note names ('E D C D E', 'g4/8 ? e4/4'; ? is any note), scale degrees, ABC or a contour",
-           "", true},
+          {"notes", "TEXT",
+           "Note names ('E D C D E', 'g4/8 ? e4/4'; ? is any note), scale degrees, ABC, Volpiano or a contour", "",
+           true},
           {"abc", "TEXT", "A fragment of ABC, such as '[K:D] d2 fa g2 ec'", "", true},
           {"parsons", "TEXT", "A contour in Parsons code, such as '*RUURDDDD'", "", true},
           {"taps", "TEXT", "A rhythm: times, lengths ('2 1 1 2'), a grid ('x.xxx.') or words ('long short')", "", true},

@@ -177,15 +177,16 @@ enum class Place : std::uint8_t { before_bar_line, after_bar_line, after_closing
 void sift_stretch(const std::vector<Word>& words, Place place, MusicLine& line) {
   int text_letters = 0;
   int doubtful_letters = 0;
+  int english_letters = 0;
   int sure_notes = 0;
   for (const Word& word : words) {
     if (word.kind == Word::Kind::text) text_letters += word.letters;
     if (word.kind == Word::Kind::doubtful) doubtful_letters += word.letters;
-    if (word.kind == Word::Kind::music && !is_also_english(word)) sure_notes += word.notes;
+    if (word.kind == Word::Kind::music) (is_also_english(word) ? english_letters : sure_notes) += word.notes;
   }
   const bool outside_bars = place == Place::after_closing_bar_line || place == Place::alone;
   const bool has_remark = text_letters > 0 || (outside_bars && doubtful_letters > sure_notes);
-  const bool all_remark = has_remark && outside_bars && sure_notes <= text_letters + doubtful_letters;
+  const bool all_remark = has_remark && outside_bars && sure_notes <= text_letters + doubtful_letters + english_letters;
   for (const Word& word : words) {
     const bool remark = has_remark && (word.kind != Word::Kind::music || is_also_english(word) ||
                                        (all_remark && (word.letters > 0 || !word.marked)));

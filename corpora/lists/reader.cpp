@@ -305,6 +305,9 @@ Evidence recognise_list(const Head& head) {
     const lists::Roles roles(table, std::nullopt);
     const bool timed = roles[Role::time] != nullptr || roles[Role::interval] != nullptr;
     const bool named = lists::meaning_of(table.columns[0].heading).role.has_value();
+    // A numbered list of sentences is no list of times.
+    const auto word_columns = std::ranges::count(table.columns, lists::Cell::Kind::text, &Column::kind);
+    if (!named && word_columns > 2 * (std::ssize(table.columns) - word_columns)) return Evidence::none;
     const bool long_enough = table.lines.size() >= (timed || named ? fewest_rows : fewest_frames);
     return weak_if(long_enough && table.lines[0] <= last_first_line && (timed || roles[Role::pitch] != nullptr));
   } catch (const InputError&) {

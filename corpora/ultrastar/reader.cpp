@@ -178,15 +178,16 @@ class SongReader {
 }  // namespace
 
 Evidence recognise_ultrastar(const Head& head) {
-  if (!head.text.starts_with('#')) return Evidence::none;
-  const SongHeader header(head.text);
-  if (header["title"].empty() && header["bpm"].empty()) return Evidence::none;
+  constexpr int fewest_without_header = 3;
+  int syllables = 0;
   for (Cursor lines(head.text); !lines.done();) {
     Cursor line(trimmed(lines.take_until('\n')));
-    if (contains(":*FRG", line.take()) && take_number(line) && take_number(line) && take_number(line))
-      return Evidence::sure;
+    const bool marked = contains(":*", line.take());
+    syllables += marked && take_number(line) && take_number(line) && take_number(line);
   }
-  return Evidence::none;
+  if (syllables == 0 || syllables >= fewest_without_header) return sure_if(syllables > 0);
+  const SongHeader header(head.text);
+  return sure_if(!header["bpm"].empty() || !header["title"].empty());
 }
 
 Reading read_ultrastar(std::string_view bytes, Tally& tally) {

@@ -69,6 +69,11 @@ TEST_CASE("Words are never notes") {
   CHECK(piece_of("incipit,pae\n\"" + words + "\",'4CD\n").title == words);
 }
 
+TEST_CASE("Sentences are neither ABC nor taps") {
+  CHECK_THROWS_WITH(piece_of("title,abc\nOne,A bad day for a cafe\n"), Mentions("not music"));
+  CHECK(detect_format("1. Buy some milk\n2. Call the plumber\n3. Pay the rent\n", "a.txt").name == "unknown");
+}
+
 TEST_CASE("MARCXML: UNIMARC has its incipits in another field") {
   const Piece piece = piece_of(
       R"(<record><datafield tag="036"><subfield code="n">bB</subfield><subfield code="p">'4AB</subfield></datafield>)"

@@ -36,6 +36,7 @@ TEST_CASE("UltraStar: versions, code pages and octaves") {
 
 TEST_CASE("UltraStar: refusals name their cause") {
   CHECK_THROWS_WITH(piece_of("#TITLE:a\n: 0 1 0 a\n"), Mentions("#BPM"));
+  CHECK_THROWS_WITH(piece_of(": 0 1 0 a\n: 4 1 0 b\n: 8 1 0 c\n"), Mentions("#BPM"));
   CHECK_THROWS_WITH(piece_of("#BPM:1\n: 99999 1 0 a\n"), Mentions("line 2: the song is longer than 4 hours"));
 }
 
