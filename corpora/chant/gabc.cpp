@@ -184,7 +184,8 @@ Evidence recognise_gabc(const Head& head) {
   const std::size_t start = gabc_body_start(head.text);
   Cursor in(head.text.substr(start));
   const std::string syllable = take_syllable(in);
-  if (!in.accept('(') || !take_gabc_clef(in)) return Evidence::none;
+  // In ABC, "(c2" opens a slur.
+  if (!in.accept('(') || !take_gabc_clef(in) || contains(head.text, "\nK:")) return Evidence::none;
   return start > 0 ? Evidence::sure : weak_if(trimmed(syllable).empty());
 }
 

@@ -153,34 +153,40 @@ class Editor {
     return same_in(next_staff, node).first_child();
   }
 
-  void spread(Node span) {
+  /// From the span's start to its end, or else those that it lists. Nothing if it gives only beats.
+  [[nodiscard]] std::vector<Node> events_under(Node span) const {
     constexpr std::size_t longest_span = 256;
     const Node last = event_named(span, "endid");
     std::vector<Node> events;
     for (Node node = event_named(span, "startid"); node && last && events.size() < longest_span;) {
-      if (has_element(node) && !is(node, "note") && !is(node, "chord") && !is(node, "rest")) {
+      if (has_element(node) && !is_among(node.name(), "note chord rest")) {
         node = node.first_child();
         continue;
       }
       events.push_back(node);
-      node = node == last ? Node() : next_in_layer(node);
+      if (node == last) return events;
+      node = next_in_layer(node);
     }
-    if (events.empty() || events.back() != last) {
-      events.clear();
-      for (const std::string_view reference : split(value_of(span, "plist"))) events.push_back(find(id_in(reference)));
-    }
-    if (events.empty()) return;  // the layer's reader places it by its beats
-    const bool stated_twice = !spread_.emplace(events.front(), events.back()).second;
+    events.clear();
+    for (const std::string_view reference : split(value_of(span, "plist"))) events.push_back(find(id_in(reference)));
+    return events;
+  }
+
+  /// A span that has been spread over its events becomes an <annot>, which the reader passes over.
+  void spread(Node span) {
+    const std::vector<Node> events = events_under(span);
+    if (events.empty()) return;
+    span.set_name("annot");
+    const bool said_before = !spread_.emplace(events.front(), events.back()).second;
+    if (said_before) return;
     const Proportion own = proportion_of(span);
     for (Node event : events) {
-      if (stated_twice) break;
       const Proportion outer = event.attribute(span_count) ? proportion_of(event, span_count, span_base) : Proportion();
       event.remove_attribute(span_count);
       event.remove_attribute(span_base);
       event.append_attribute(span_count) = own.count * outer.count;
       event.append_attribute(span_base) = own.base * outer.base;
     }
-    span.set_name("annot");  // which the reader passes over
   }
 
   /// Another view of the same event ("sameas") takes its time as a copy does, if it does not say what it is.

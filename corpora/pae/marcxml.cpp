@@ -20,6 +20,17 @@ std::string joined(std::string_view first, std::string_view second) {
   return std::string(trimmed(fmt::format("{} {}", first, second)));
 }
 
+/// The tag of an incipit's field, and the codes of the subfields on which the two standards differ.
+struct IncipitCodes {
+  const char* tag;
+  const char* clef;
+  const char* caption;
+  const char* instrument;
+  const char* key;
+};
+constexpr IncipitCodes marc21_codes{.tag = "031", .clef = "g", .caption = "d", .instrument = "m", .key = "r"};
+constexpr IncipitCodes unimarc_codes{.tag = "036", .clef = "m", .caption = "f", .instrument = "d", .key = "g"};
+
 /// What all incipits of a record share.
 Piece record_heading(Node record) {
   Piece heading;
@@ -51,9 +62,10 @@ Piece unimarc_heading(Node record) {
 void read_record(Node record, std::size_t number, Reading& reading, Tally& tally) {
   const bool unimarc = !record.find_child_by_attribute("tag", "245") && record.find_child_by_attribute("tag", "200");
   const Piece heading = unimarc ? unimarc_heading(record) : record_heading(record);
+  const IncipitCodes& codes = unimarc ? unimarc_codes : marc21_codes;
   std::vector<Node> incipits;
   for (const Node field : record.children()) {
-    if (xml::says(field, "tag", unimarc ? "036" : "031") && !subfield(field, "p").empty()) incipits.push_back(field);
+    if (xml::says(field, "tag", codes.tag) && !subfield(field, "p").empty()) incipits.push_back(field);
   }
   const std::string place = fmt::format("record {}", number);
   if (incipits.empty()) reading.warn(place, "skipped records that have no incipit");
@@ -62,21 +74,20 @@ void read_record(Node record, std::size_t number, Reading& reading, Tally& tally
       reading.warn(place, "skipped incipits in the DARMS code");
       continue;
     }
-    Piece piece = read_incipit(
-        {subfield(field, unimarc ? "m" : "g"), subfield(field, "n"), subfield(field, "o"), subfield(field, "p")},
-        reading, place, tally);
+    Piece piece =
+        read_incipit({subfield(field, codes.clef), subfield(field, "n"), subfield(field, "o"), subfield(field, "p")},
+                     reading, place, tally);
     const std::string movement =
         fmt::format("{}.{}.{}", subfield(field, "a"), subfield(field, "b"), subfield(field, "c"));
-    piece.title =
-        incipits.size() > 1
-            ? joined(heading.title, joined(movement != ".." ? movement : "", subfield(field, unimarc ? "f" : "d")))
-            : heading.title;
+    piece.title = incipits.size() > 1
+                      ? joined(heading.title, joined(movement != ".." ? movement : "", subfield(field, codes.caption)))
+                      : heading.title;
     piece.composer = heading.composer;
     piece.fields = heading.fields;
-    piece.parts[0].name = subfield(field, unimarc ? "d" : "m");
+    piece.parts[0].name = subfield(field, codes.instrument);
     add_title(piece, subfield(field, "t"));
     add_field(piece, Field::Name::lyrics, subfield(field, "t"));
-    add_catalogue_key(piece, subfield(field, unimarc ? "g" : "r"));
+    add_catalogue_key(piece, subfield(field, codes.key));
     reading.add(std::move(piece));
   }
 }

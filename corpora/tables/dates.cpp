@@ -29,21 +29,22 @@ int month_named(std::string_view word) {
 
 /// The day and the month, in either order. Nothing if `cell` is no date.
 std::vector<int> day_and_month(std::string_view cell) {
+  if (const double serial = parse_number(cell).value_or(0); serial >= first_serial_day && serial <= last_serial_day) {
+    using namespace std::chrono;
+    const year_month_day date(sys_days(1899y / December / 30) + days(static_cast<int>(serial)));
+    return {static_cast<int>(unsigned{date.day()}), static_cast<int>(unsigned{date.month()})};
+  }
   std::vector<int> numbers;
-  bool dated = false;
+  bool has_month_name = false;
   for (const std::string_view word : split(cell.substr(0, 40), " -./,T")) {
     if (contains(word, ':')) break;  // a time of day
-    const int month = month_named(word);
-    const int number = month > 0 ? month : Cursor(word).take_integer(0);
-    dated = dated || month > 0 || number >= first_year || numbers.size() == 2;
-    if (number >= first_serial_day && number <= last_serial_day && word == cell) {
-      using namespace std::chrono;
-      const year_month_day date(sys_days(1899y / December / 30) + days(number));
-      return {static_cast<int>(unsigned{date.day()}), static_cast<int>(unsigned{date.month()})};
-    }
-    if (number > 0 && number < first_year && numbers.size() < 2) numbers.push_back(number);
+    const int month = numbers.size() < 2 ? month_named(word) : 0;
+    has_month_name = has_month_name || month > 0;
+    if (month > 0 || is_digit(word[0])) numbers.push_back(month > 0 ? month : Cursor(word).take_integer(0));
   }
-  return dated && !contains(cell, '+') ? numbers : std::vector<int>();
+  if (numbers.size() != 3) return has_month_name ? numbers : std::vector<int>();
+  numbers.erase(numbers[0] >= first_year ? numbers.begin() : numbers.end() - 1);
+  return numbers;
 }
 
 }  // namespace

@@ -115,7 +115,7 @@ TEST_CASE("Tables of tunes: a metre that a spreadsheet made a date") {
   const std::string text = "meter,abc\n" + cell + ",CDE\n";
   CHECK(piece_of(text).bars.at(0).metre.text() == metre);
   CHECK_THAT(warnings_of(text), Mentions("made a date"));
-  CHECK(warnings_of("meter,abc\n" + metre + ",CDE\nC|,CDE\n2+2+3/8,CDE\n").empty());
+  CHECK(warnings_of("meter,abc\n" + metre + ",CDE\nC|,CDE\n2+2+3/8,CDE\n6/8 9/8,CDE\n2/4 march,CDE\n").empty());
   CHECK_THAT(warnings_of("meter,abc\nwaltz,CDE\n"), Mentions("skipped metres"));
 }
 

@@ -56,6 +56,10 @@ TEST_CASE("GABC: clefs") {
   CHECK(pitches(gabc("(cb3) a(g) a(gyg) a(g)")) == "Bb4 B4 Bb4");
 }
 
+TEST_CASE("GABC is told from ABC that opens with a slur") {
+  CHECK(detect_format("X:1\nK:C\n%%\n(c2 d)", "").name == "ABC");
+}
+
 TEST_CASE("GABC: an accidental ends with its word or at a bar line") {
   CHECK(pitches(gabc("(c4) a(ixi)b(i) c(i) d(ixi,i) e(f#f)")) == "Bb4 Bb4 B4 Bb4 B4 F#4");
 }
