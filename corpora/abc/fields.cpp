@@ -150,9 +150,9 @@ std::optional<int> parse_interval(std::string_view notes) {
 std::string with_tight_modifiers(std::string_view value) {
   std::string tight(value);
   if (!contains(value, '=')) return tight;
-  for (const std::string name : {"clef", "transpose", "octave", "sound", "shift", "score", "instrument", "middle"}) {
-    const std::string joined = name + '=';
-    tight = replaced(replaced(tight, name + " =", joined), joined + ' ', joined);
+  for (const char* name : {"clef", "transpose", "octave", "sound", "shift", "score", "instrument", "middle"}) {
+    for (const char* loose : {" =", "= "})
+      tight = replaced(tight, fmt::format("{}{}", name, loose), fmt::format("{}=", name));
   }
   return tight;
 }
