@@ -30,7 +30,8 @@ std::pair<float, float> level_of(std::span<const Match> matches) {
 
 }  // namespace
 
-Pupil::Pupil(Scorer own, const Significance& significance, const Reference& reference) : own_(std::move(own)) {
+Pupil::Pupil(Scorer own, const Significance& significance, const Reference& reference)
+    : own_(std::move(own)), significant_score_(static_cast<float>(significance.score_for(significant_evalue))) {
   // The sample's end is synthetic in a small collection, which may hold nothing but relatives.
   const MelodySet& sample = reference.prepared().melody_set();
   std::vector<MelodyView> melodies(reference.probes().begin(), reference.probes().end());
@@ -51,7 +52,7 @@ Scorer Pupil::taught_by(std::span<const Example* const> examples) const {
   const auto [own_mean, own_spread] = level_of(own_matches_);
   const auto [mean, spread] = level_of(taught.match(strangers_));
   const float factor = std::min(own_spread / spread, 1.0F);
-  taught.rescale(factor, own_mean - factor * mean);
+  taught.rescale({mean + (significant_score_ - own_mean) / factor, significant_score_, factor});
   return taught;
 }
 

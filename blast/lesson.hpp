@@ -26,6 +26,7 @@ class Pupil {
 
  private:
   Scorer own_;
+  float significant_score_;  ///< up to here, chance sets the scale
   std::vector<MelodyView> strangers_;
   std::vector<Match> own_matches_;
 };

@@ -64,7 +64,7 @@ CascadeLimits limits_for(const Profile& profile, Collection& collection, const R
   // The more chance matches there are, the farther down the narrow aligner may rank a true one.
   const double crowding = (loose                               ? std::sqrt(std::max(notes / large_notes, 1.0))
                            : settings.plan == Plan::exhaustive ? 4
-                                                               : 0.5);
+                                                               : 1.0 / 3);
   const auto aligned = static_cast<std::size_t>(crowding * static_cast<double>(sensitivity.aligned));
   return {scan_score_for(profile, reference.prepared(), share < scanned_share ? share : 1),
           std::max(aligned, (settings.iterations > 1 ? sensitivity.aligned : 0) + 3 * settings.top)};

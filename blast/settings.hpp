@@ -35,7 +35,7 @@ struct Sensitivity {
 inline constexpr std::array<Sensitivity, 3> sensitivities = {{
   // name       scanned     postings   diagonals  extended  seeded   exact      loose      share  aligned
   {"fast",      500'000,    300'000,   200,       150,      4'000,   50'000,    150'000,   0.01,  64},
-  {"default",   2'000'000,  700'000,   500,       300,      5'000,   200'000,   800'000,   0.07,  192},
+  {"default",   2'000'000,  700'000,   500,       300,      5'000,   160'000,   800'000,   0.07,  192},
   {"sensitive", 20'000'000, 8'000'000, 20'000,    12'000,   300'000, 1'500'000, 6'000'000, 0.3,   2'000},
 }};
 // clang-format on

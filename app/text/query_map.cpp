@@ -12,7 +12,7 @@ namespace musicblast::app {
 namespace {
 
 constexpr std::size_t map_columns = 40;
-constexpr double mapped_evalue = 1;
+constexpr double mapped_evalue = 0.1;
 constexpr std::size_t most_named_passages = 4;
 
 /// In the query's bars if it has any, else in its seconds if those are real, else in its notes.

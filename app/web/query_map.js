@@ -5,7 +5,7 @@ import { el, hashOf, hint, where } from "./dom.js";
 /** @typedef {import("./api.js").Answer} Answer */
 /** @typedef {import("./api.js").QuerySpan} QuerySpan */
 
-const MAPPED_EVALUE = 1;
+const MAPPED_EVALUE = 0.1;
 const LEAST_LEFT_OUT = 10; // notes of the query; with fewer, the list of hits says it all
 
 /** @type {(span: QuerySpan) => number} */

@@ -28,16 +28,16 @@ KeyFinder::KeyFinder(const Query& query) : query_(histogram_of(tones_of(query)))
 KeyFinder::Histogram KeyFinder::histogram_of(MelodyView melody) {
   constexpr float longest = 4;  // median notes; a longer span is mostly a rest
   Histogram histogram;
+  int pitches = 0;
+  for (const Tone tone : melody) pitches += tone.pitch();
+  histogram.centre = pitches / std::max<int>(static_cast<int>(melody.size()), 1);
   float total = 0;
   for (const Tone tone : melody) {
-    histogram.centre += tone.pitch();
-    total += std::min(tone.length(), longest);
+    const float length = std::min(tone.length(), longest);
+    histogram.shares[std::clamp(tone.pitch() - histogram.centre + reach, 0, 2 * reach - 1)] += length;
+    total += length;
   }
-  histogram.centre /= std::max<int>(static_cast<int>(melody.size()), 1);
-  for (const Tone tone : melody) {
-    const int place = tone.pitch() - histogram.centre + reach;
-    if (place >= 0 && place < 2 * reach) histogram.shares[place] += std::min(tone.length(), longest) / total;
-  }
+  for (float& share : histogram.shares) share /= total;
   return histogram;
 }
 

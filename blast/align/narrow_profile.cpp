@@ -17,7 +17,7 @@ constexpr float start_gain_share = 0.25F;
 constexpr float opening_bonus = 1.8F;
 constexpr float from_start_bonus = 6;
 
-std::int8_t saturated(float value) { return static_cast<std::int8_t>(std::lround(std::clamp(value, -63.0F, 63.0F))); }
+std::int8_t saturated(float value) { return static_cast<std::int8_t>(std::lrint(std::clamp(value, -63.0F, 63.0F))); }
 
 ByteTable filled(long value) {
   ByteTable table;

@@ -62,7 +62,7 @@ float rest_share(const Query& query, std::size_t event) {
 int sign(float interval) { return interval > 0.5F ? 1 : interval < -0.5F ? -1 : 0; }
 
 /// Small enough that two can be added.
-std::int8_t to_byte(float value) { return static_cast<std::int8_t>(std::lround(std::clamp(value, -63.0F, 63.0F))); }
+std::int8_t to_byte(float value) { return static_cast<std::int8_t>(std::lrint(std::clamp(value, -63.0F, 63.0F))); }
 
 }  // namespace
 
@@ -72,6 +72,7 @@ Profile::Profile(Query source, const Scores& model)
   if (query.contour) scores.key = {1, 0, 2};  // so each deviation is that of one step's direction
   for (float* bonus : {&scores.whole_bonus, &scores.opening_bonus, &scores.closing_bonus})
     *bonus *= wholeness_of(query);
+  if (!query.timed) scores.whole_bonus = 0;  // with no rhythm to keep to, most melodies are rough variants
   const std::vector<Event>& events = query.events;
   const std::vector<float> usual_s = usual_spans_s(query);
   const std::vector<float> rarities = pitch_rarities(query);

@@ -14,6 +14,9 @@ namespace {
 /// A table with two long sides is filled whole only up to so many cells.
 constexpr std::size_t most_whole_cells = std::size_t{1} << 17;
 
+/// Up to this, a variant costs so much that it adds nothing to a copy that is worth showing.
+constexpr float negligible_wholeness = 0.15F;
+
 /// Further passages are looked for only where the best has so much more than their toll, which chance seldom gives.
 constexpr float promising_nats = 6;
 
@@ -171,12 +174,12 @@ std::vector<Match> Scorer::match(std::span<const Window> windows) const {
     }
   }
   std::vector<Match> matches = PassageFinder(own_, windows.size()).run(tasks);
-  if (variant_) {
+  if (variant_ && wholeness_of(query()) > negligible_wholeness) {
     std::vector<Match> variants = PassageFinder(*variant_, windows.size()).run(in_likely_keys(query(), tasks, matches));
     for (std::size_t k = 0; k < matches.size(); ++k)
       matches[k] = blended(std::move(matches[k]), std::move(variants[k]), variant_->scores.blend);
   }
-  for (Match& match : matches) match.score = scale_.first * match.score + scale_.second;
+  for (Match& match : matches) match.score = scale_(match.score);
   return matches;
 }
 

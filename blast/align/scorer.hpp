@@ -27,6 +27,15 @@ struct Match {
   [[nodiscard]] bool exists() const { return !passages.empty(); }
 };
 
+/// Moves the score `from` to `to`. Below that point, distances shrink by `factor`.
+struct Scale {
+  float from = 0;
+  float to = 0;
+  float factor = 1;
+
+  [[nodiscard]] float operator()(float score) const { return to + (score - from) * (score < from ? factor : 1); }
+};
+
 /// Thread-safe.
 class Scorer {
  public:
@@ -44,8 +53,8 @@ class Scorer {
 
   /// This scorer, with each profile moved towards the examples.
   [[nodiscard]] Scorer taught_by(std::span<const Example* const> examples) const;
-  /// From now on, multiplies each score and then adds to it, before the curve.
-  void rescale(float factor, float offset) { scale_ = {factor, offset}; }
+  /// From now on, every score passes through `scale`, before the curve is added.
+  void rescale(Scale scale) { scale_ = scale; }
 
   /// This scorer, but meeting every melody in bands alone. That is far quicker for a few close relatives, and may give
   /// a distant one less than its score.
@@ -67,7 +76,7 @@ class Scorer {
   std::optional<Profile> variant_;
   std::optional<BandFinder> bands_;
   bool only_bands_ = false;
-  std::pair<float, float> scale_ = {1, 0};
+  Scale scale_;
 };
 
 }  // namespace musicblast::blast

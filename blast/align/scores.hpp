@@ -64,7 +64,7 @@ struct Scores {
   float written_key = fitted({0, 0, 0, 0, 4.24});  ///< a bonus, since players mostly keep to the key of the book
   float length_power = fitted({0.93, 0.865, 0.96, 0.891, 0.942});  ///< under 1 where performers even out note lengths
 
-  // How far an event is trusted. The first two are powers of its length against the query's median.
+  // How far an event is trusted. The first two are powers of its length against the query's usual one.
   float pitch_trust = fitted({0.689, 0, 0.3, 0.52, 0.808});
   float rhythm_trust = fitted({0.1, 0.332, 0.2, 0.572, 0.346});
   float leap_doubt = fitted({0.04, 0, 0, 0, 0.00866});  ///< lowers a pitch's weight for each semitone of the leap to it

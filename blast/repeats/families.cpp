@@ -11,6 +11,8 @@ namespace {
 /// smaller group need not be tied to more of the larger than this many would give.
 constexpr double tied_share = 0.3;
 constexpr std::size_t most_counted_members = 6;
+/// So strong a tie joins by itself. Among hundreds of close settings, the ties are spread too thinly to add up.
+constexpr double sure_strength = 5;
 
 class Partition {
  public:
@@ -57,7 +59,7 @@ std::vector<Group> families_of(std::size_t count, std::vector<Tie> ties) {
     if (partition.size_of(large) < partition.size_of(small)) std::swap(large, small);
     counts[small][large] = ++counts[large][small];
     const std::size_t pairs = partition.size_of(small) * std::min(partition.size_of(large), most_counted_members);
-    if (counts[large][small] < tied_share * static_cast<double>(pairs)) continue;
+    if (tie.strength < sure_strength && counts[large][small] < tied_share * static_cast<double>(pairs)) continue;
     partition.join(large, small);
     for (const auto& [other, ties_with_it] : counts[small]) {
       counts[other].erase(small);

@@ -1,5 +1,5 @@
 // From pairs that are one tune to families. A single false pair must not make one family of two, so two groups join
-// only if a fair share of their members vouch for it.
+// only if a fair share of their members vouch for it, or one pair is beyond doubt.
 #pragma once
 
 #include <cstdint>

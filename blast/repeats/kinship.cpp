@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t kinship_probes = 64;  ///< one vector's worth, since every melody of a collection needs a tail
 
 /// Fitted on half of the families of MTC-ANN and of the Cantus chants, in the order of Kinship::evidence().
-constexpr Kinship::Evidence kinship_weights = {-1.83, 2.60, 2.63, -1.21, 2.28, 1.20, -3.54};
+constexpr Kinship::Evidence kinship_weights = {-1.55, 2.15, 3.25, -1.17, 2.33, 1.13, -3.51};
 constexpr double least_log_odds = 0.9;  ///< above 0, since one false tie can join many pairs
 constexpr double least_melodies = 400;  ///< two tunes are no more alike for having few others beside them
 constexpr float least_covered_share = 0.6F;

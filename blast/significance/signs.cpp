@@ -78,6 +78,22 @@ void add_options(const Scorer& scorer, std::vector<float>& shape) {
     shape.push_back(option ? 1 : 0);
 }
 
+/// The narrow aligner knows nothing of the curve or of the written key, so a few probes are scored in full: the mean of
+/// the worse half of their scores, and that of the better half without its best quarter. Relatives among them hardly
+/// move those.
+void add_full_scores(const Scorer& scorer, std::span<const MelodyView> probes, std::vector<float>& shape) {
+  constexpr std::size_t count = 32;
+  std::vector<float> scores;
+  if (probes.size() >= count && !scorer.bands()) {
+    for (const Match& match : scorer.score(probes.first(count))) scores.push_back(std::max(match.score, -100.0F));
+  }
+  std::ranges::sort(scores);
+  shape.push_back(scores.empty() ? 0 : 1);
+  shape.push_back(squashed(mean_of(scores.size() / 2, [&](std::size_t k) { return scores[k]; })));
+  shape.push_back(
+      squashed(mean_of(scores.size() * 3 / 8, [&](std::size_t k) { return scores[scores.size() / 2 + k]; })));
+}
+
 std::vector<float> probe_scores(const Profile& profile, std::span<const MelodyView> probes) {
   NarrowProfile narrow(profile);
   if (narrow.rows.size() > most_probed_events) narrow.rows.resize(most_probed_events);
@@ -96,6 +112,7 @@ Signs signs_of(const Scorer& scorer, const Reference& reference, std::size_t mos
   signs.shape.push_back(query.pitched() ? 0 : 2 * repeated_share(words_of(slices_of(query), Alphabet::rhythm, 5)));
   add_options(scorer, signs.shape);
   signs.shape.insert(signs.shape.end(), reference.style().begin(), reference.style().end());
+  if (query.pitched() && query.performed()) add_full_scores(scorer, probes, signs.shape);
   signs.probes[0] = probe_scores(scorer.own(), probes);
   if (scorer.variant()) signs.probes[1] = probe_scores(*scorer.variant(), probes);
   for (float& score : signs.probes[1]) score *= wholeness_of(scorer.query());

@@ -66,7 +66,7 @@ class Side {
 /// Two accompaniments may be alike in pieces that are not, so one of the lines must be its piece's first.
 Relation relation_of(const Link& link) {
   if (link.strength <= 0 || (link.sides[0].origin.line > 0 && link.sides[1].origin.line > 0)) return Relation::passage;
-  return link.kinship.duplicate ? Relation::duplicate : Relation::variant;
+  return Relation::variant;
 }
 
 /// Keeps the best link of each pair of pieces.
@@ -79,6 +79,7 @@ class Links {
   }
 
   void add(const Side& from, const Side& to, const std::function<void(std::size_t, std::size_t)>& progress) {
+    count_notes(from.melodies());
     const blast::MelodySet& targets = to.melodies();
     const blast::Reference reference(targets);
     const blast::RelativeSearch search{[&](std::uint32_t melody) { return from.query_for(melody); }, progress};
@@ -91,13 +92,41 @@ class Links {
                 .sides = {{{from.melodies().entry(query).origin, passage.first_event, passage.last_event},
                            {targets.entry(target).origin, passage.first_note, passage.last_note}}}};
       link.relation = relation_of(link);
+      const blast::MelodySet::Entry& entry = from.melodies().entry(query);
+      if (kinship.duplicate)
+        duplicated_[{entry.origin.piece, link.sides[1].origin.piece}][entry.origin.line] = entry.size;
       if (link.relation != Relation::passage || link.evalue <= 1) keep(link);
     }
   }
 
   [[nodiscard]] const std::map<Places, Link>& best() const { return best_; }
 
+  /// All their lines count, so two harmonisations of one tune are no duplicates.
+  [[nodiscard]] bool are_duplicates(store::PieceId a, store::PieceId b) const {
+    constexpr double least_share = 0.85;
+    const auto needed = least_share * static_cast<double>(std::max(sum_of(notes_.at(a)), sum_of(notes_.at(b))));
+    return std::ranges::any_of(std::array{std::pair(a, b), std::pair(b, a)}, [&](const auto& pieces) {
+      const auto lines = duplicated_.find(pieces);
+      return lines != duplicated_.end() && static_cast<double>(sum_of(lines->second)) >= needed;
+    });
+  }
+
  private:
+  using NotesByLine = std::map<std::uint16_t, std::size_t>;
+
+  static std::size_t sum_of(const NotesByLine& lines) {
+    std::size_t sum = 0;
+    for (const auto& [line, notes] : lines) sum += notes;
+    return sum;
+  }
+
+  void count_notes(const blast::MelodySet& melodies) {
+    for (std::size_t k = 0; k < melodies.size(); ++k) {
+      const blast::MelodySet::Entry& entry = melodies.entry(k);
+      if (!entry.origin.drums) notes_[entry.origin.piece][entry.origin.line] = entry.size;
+    }
+  }
+
   void keep(Link link) {
     Places places = {places_.at(link.sides[0].origin.piece), places_.at(link.sides[1].origin.piece)};
     if (places.first > places.second) {
@@ -110,6 +139,9 @@ class Links {
 
   std::map<store::PieceId, std::size_t> places_;
   std::map<Places, Link> best_;
+  std::map<store::PieceId, NotesByLine> notes_;
+  /// The lines of one piece that have a duplicate in another.
+  std::map<std::pair<store::PieceId, store::PieceId>, NotesByLine> duplicated_;
 };
 
 SharedPassage::Side side_of(std::size_t piece, const store::Record& record, const LineSpan& stretch) {
@@ -123,13 +155,6 @@ SharedPassage::Side side_of(std::size_t piece, const store::Record& record, cons
           last.end_s(),
           corpora::BarNames(record.piece).between(first.onset_s, last.onset_s),
           last_note - stretch.first_note + 1};
-}
-
-/// Two pieces are duplicates only if they have about as many notes, so a tune is no duplicate of its harmonisation.
-bool are_as_long(const store::PieceSummary& a, const store::PieceSummary& b) {
-  constexpr double least_share = 0.85;
-  const auto [fewer, more] = std::minmax(a.notes, b.notes);
-  return static_cast<double>(fewer) >= least_share * static_cast<double>(more);
 }
 
 Shared describe(const Links& links, std::span<const store::PieceId> order, store::Database& database) {
@@ -153,8 +178,7 @@ Shared describe(const Links& links, std::span<const store::PieceId> order, store
   for (auto pair = shared.pairs.begin(); const auto& [places, link] : links.best()) {
     const blast::Tie tie = {static_cast<std::uint32_t>(pair->sides[0].piece),
                             static_cast<std::uint32_t>(pair->sides[1].piece), link.strength};
-    if (pair->relation == Relation::duplicate && !are_as_long(shared.pieces[tie.first], shared.pieces[tie.second]))
-      pair->relation = Relation::variant;
+    if (links.are_duplicates(order[places.first], order[places.second])) pair->relation = Relation::duplicate;
     if (pair->relation == Relation::duplicate) duplicates.push_back(tie);
     if (pair->relation != Relation::passage) variants.push_back(tie);
     ++pair;

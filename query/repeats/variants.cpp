@@ -54,8 +54,12 @@ class VariantWriter {
     const blast::Scorer scorer(blast::query_of(blast::MelodyView(first_.melody).subspan(begin, end - begin)));
     const blast::Match match = scorer.score(variant_.melody);
     if (match.score < least_stretch_nats) return;
-    const blast::Alignment& found = match.passages.front();
-    write(blast::trace(scorer.profile_of(match), variant_.melody, found), begin);
+    // As a variant, a changed note stands under the one that it replaces, where a copy would sooner skip both.
+    const blast::Profile profile(scorer.query(), {blast::Model::variant});
+    blast::Window window(profile.query, variant_.melody);
+    window.key = match.passages.front().key;
+    const blast::Alignment found = blast::align_scalar(profile, window);
+    write(blast::trace(profile, variant_.melody, found), begin);
     align(begin, begin + found.first_event);
     align(begin + found.last_event + 1, end);
   }

@@ -111,28 +111,27 @@ class Describer {
     place.evalue = outcome_.significance.evalue(score);
   }
 
-  /// What the query repeats counts for little, so a passage may be found only where it first comes. This adds it
-  /// wherever it comes again.
-  void add_recurrences(std::vector<Place>& passages) const {
+  /// What the query repeats counts for little, so a passage may be found in full only where it first comes. This puts
+  /// it wherever it comes again. `found` are in falling order of score.
+  [[nodiscard]] std::vector<Place> with_recurrences(const std::vector<Place>& found) const {
     const std::vector<blast::Event>& events = question_.query.events;
     std::vector<bool> taken(events.size());
-    const auto take = [&](const QuerySpan& span) {
-      std::fill(taken.begin() + span.first_event, taken.begin() + span.last_event + 1, true);
-    };
-    for (const Place& passage : passages) take(passage.in_query);
-    for (std::size_t k = 0, found = passages.size(); k < found; ++k) {
-      const int first = passages[k].in_query.first_event;
-      const int last = passages[k].in_query.last_event;
-      for (int shift = last - first + 1; last + shift < std::ssize(events); ++shift) {
-        if (taken[first + shift] || taken[last + shift] || !recurs(question_.query, first, last, shift)) continue;
-        Place again = passages[k];
+    std::vector<Place> passages;
+    for (const Place& passage : found) {
+      const int first = passage.in_query.first_event;
+      const int last = passage.in_query.last_event;
+      if (taken[(first + last) / 2]) continue;
+      for (int shift = 0; last + shift < std::ssize(events); ++shift) {
+        if (shift > 0 && (taken[first + shift] || taken[last + shift] || !recurs(question_.query, first, last, shift)))
+          continue;
+        Place& again = passages.emplace_back(passage);
         again.in_query = span_of(first + shift, last + shift);
         for (Pair& pair : again.pairs) pair.event += pair.event >= 0 ? shift : 0;
         if (again.transposition) *again.transposition += events[first + shift].pitch - events[first].pitch;
-        take(again.in_query);
-        passages.push_back(std::move(again));
+        std::fill(taken.begin() + first + shift, taken.begin() + last + shift + 1, true);
       }
     }
+    return passages;
   }
 
  private:
@@ -167,7 +166,7 @@ Hit describe(const Question& question, const blast::Outcome& outcome, const stor
   described.best = described.passages.front();
   describer.set_score(described.best, hit.match.score);
   describer.set_score(described.passages.front(), hit.match.score - hit.match.further);
-  if (!question.query.performed()) describer.add_recurrences(described.passages);
+  if (!question.query.performed()) described.passages = describer.with_recurrences(described.passages);
   std::ranges::sort(described.passages, {}, [](const Place& passage) { return passage.in_query.first_event; });
   return described;
 }

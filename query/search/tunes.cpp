@@ -10,8 +10,8 @@ namespace musicblast::query {
 namespace {
 
 // Aligning two hits costs as much as a tenth of a search, so only the likely pairs are aligned.
-constexpr double gathering_evalue = 10;  ///< a worse hit gathers only its identical copies
-constexpr std::size_t most_gathering = 8;
+constexpr double gathering_evalue = 0.5;  ///< a worse hit gathers only its identical copies
+constexpr std::size_t most_gathering = 6;
 constexpr double least_word_share = 0.25;  ///< unrelated dance tunes share about one word in twenty
 constexpr std::size_t word_notes = 256;    ///< of each melody, from its start
 

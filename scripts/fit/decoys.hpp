@@ -47,8 +47,7 @@ class DecoyMaker {
   static blast::Query turned(blast::Query query, Turn turn) {
     std::vector<blast::Event>& events = query.events;
     if (turn == Turn::upside_down) {
-      // About D, so that the white keys stay white.
-      const float twice_axis = 2 * (12 * std::round((events[0].pitch - 62) / 12) + 62);
+      const float twice_axis = mirror_of(events);
       for (blast::Event& event : events) event.pitch = twice_axis - event.pitch;
       for (float& pitch : query.curve) pitch = pitch > 0 ? twice_axis - pitch : 0;
     } else if (turn == Turn::pitches_backwards) {
@@ -92,6 +91,21 @@ class DecoyMaker {
   }
 
  private:
+  /// Twice the pitch about which the notes, turned upside down, keep most to their own scale.
+  static float mirror_of(const std::vector<blast::Event>& events) {
+    std::array<int, 12> counts{};
+    for (const blast::Event& event : events) ++counts[std::lround(event.pitch) % 12];
+    const auto kept = [&](int twice_axis) {
+      int sum = 0;
+      for (int k = 0; k < 12; ++k) sum += std::min(counts[k], counts[(twice_axis - k) % 12]);
+      return sum;
+    };
+    int best = 2 * static_cast<int>(events[0].pitch) - 6;
+    for (int twice_axis = best + 1, end = best + 12; twice_axis < end; ++twice_axis)
+      best = kept(twice_axis) > kept(best) ? twice_axis : best;
+    return static_cast<float>(best);
+  }
+
   std::mt19937 random_;
 };
 

@@ -28,6 +28,7 @@ using fit::Turn;
 
 constexpr std::size_t printed_scores = 100;
 constexpr double most_exhaustive_cells = 1.2e7;  ///< past this, the cascade with wide limits stands in for all of them
+constexpr double most_played_cells = 2e8;        ///< the cascade loses many of the best chance matches of playing
 constexpr std::size_t chance_melodies = 2000;
 constexpr std::size_t first_chance_seed = 1'000'000;
 constexpr double largest_real_collection = 200'000;
@@ -97,8 +98,8 @@ class Trials {
     settings.sensitivity.aligned = melodies > largest_real_collection ? 150 : 400;
     settings.sensitivity.exact_notes = 600'000;
     settings.sensitivity.loose_notes = 1'500'000;
-    if (notes * static_cast<double>(query.events.size()) < most_exhaustive_cells)
-      settings.plan = blast::Plan::exhaustive;
+    const double most_cells = kind_ == QueryKind::played ? most_played_cells : most_exhaustive_cells;
+    if (notes * static_cast<double>(query.events.size()) < most_cells) settings.plan = blast::Plan::exhaustive;
     std::vector<float> scores;
     for (const blast::Hit& hit :
          search(scorer, std::array<blast::Collection*, 1>{&collection}, collection.reference(), settings).hits)

@@ -57,7 +57,7 @@ def tunes_of(files: Iterable[Path]) -> list[Notes]:
 def sizes(data: Path, scratch: Path) -> None:
     """The yardstick's decoys in other collections. The two large ones would take hours with --exhaustive."""
     answers(BINARY, "index", "--db", scratch / "100.db", *sorted((data / "collections/others").iterdir())[7::20])
-    collections = {
+    collections: dict[str, tuple[list[Path], list[str]]] = {
         "100": ([scratch / "100.db"], ["--exhaustive"]),
         "2,000": ([database_of("others", data, scratch)], ["--exhaustive"]),
         "all real": ([database_of(name, data, scratch) for name in REAL], []),

@@ -62,8 +62,10 @@ TEST_CASE("the predicted tail agrees with plain sampling") {
                          .evalue);
   std::ranges::sort(tenths);
   INFO("kind " << static_cast<int>(kind) << ", " << notes << " notes");
-  CHECK(tenths[7] > 10 / 4.0);
-  CHECK(tenths[7] < 10 * 4.0);
+  // These melodies draw on so few rhythms that an exact one recurs more often than it does in real music.
+  const double tolerance = kind == QueryKind::tap ? 10 : 4;
+  CHECK(tenths[7] > 10 / tolerance);
+  CHECK(tenths[7] < 10 * tolerance);
 }
 
 TEST_CASE("a further right note never makes a hit less significant") {
@@ -130,10 +132,16 @@ TEST_CASE("an iterated search scores no hit by what it learnt from that hit or i
   CHECK(iterated.match.score == Approx(first.match.score).margin(1));
 }
 
+TEST_CASE("sure ties make one family, however thinly they are spread") {
+  std::vector<Tie> ties;
+  for (std::uint32_t k = 0; k < 99; ++k) ties.push_back({k, k + 1, k % 2 == 0 ? 9.0 : 8.0});
+  CHECK(families_of(100, ties).at(0).size() == 100);
+}
+
 TEST_CASE("one false tie does not join two families") {
   std::vector<Tie> ties = {{3, 4, 1}};
   for (std::uint32_t first = 0; first < 8; ++first) {
-    for (std::uint32_t second = first + 1; second < first / 4 * 4 + 4; ++second) ties.push_back({first, second, 10});
+    for (std::uint32_t second = first + 1; second < first / 4 * 4 + 4; ++second) ties.push_back({first, second, 3});
   }
   CHECK(families_of(9, ties) == std::vector<Group>{{0, 1, 2, 3}, {4, 5, 6, 7}});
   CHECK(connected_groups(9, ties).size() == 1);

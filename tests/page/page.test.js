@@ -185,6 +185,19 @@ pageTest("typed notes find their tune, and lead to its variants", "search", asyn
   await page.getByText(/variants? of “Ode to Joy”/).waitFor();
 });
 
+pageTest("a melody that borrows a phrase gets a map of where", "search", async (page) => {
+  await tab(page, "Type");
+  const own = "A3 F#4 Bb3 C#4 G#3 D5 Eb4 B3 F4 A#4 C#5 G3";
+  await page
+    .getByLabel("The tune")
+    .fill(`${own} E4 E4 F4 G4 G4 F4 E4 D4 C4 C4 D4 E4 E4 D4 D4 E4 E4 F4 G4 G4 F4 E4 D4 C4`);
+  await page.keyboard.press("Enter");
+  await page
+    .locator(".query-map", { hasText: "Ode to Joy" })
+    .getByText(/your notes 13–36 as its bars 1/)
+    .waitFor();
+});
+
 pageTest(
   "a dropped file finds its tune, and a silent one says so",
   "search",

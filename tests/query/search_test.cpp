@@ -223,7 +223,7 @@ TEST_CASE("iterating moves a family closer, converges, and takes in no stranger"
     Database database(scratch / "a.db", Database::Access::write);
     store::Writer writer(database);
     for (std::size_t k = 0; k < 6; ++k)
-      writer.put(file_of("family " + std::to_string(k), variant(k < 5 ? 7 : 12, 2 + k)));
+      writer.put(file_of("family " + std::to_string(k), variant(k < 5 ? 14 : 20, 2 + k)));
     writer.finish();
   }
   query::Searcher searcher({scratch / "a.db"});
