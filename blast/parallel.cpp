@@ -3,7 +3,6 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
-#include <oneapi/tbb/task_group.h>
 
 #include <algorithm>
 
@@ -15,14 +14,6 @@ void parallel_chunks(std::size_t count, std::size_t chunk, const std::function<v
   tbb::this_task_arena::isolate([&] {
     tbb::parallel_for(std::size_t{0}, count, chunk,
                       [&](std::size_t begin) { work(begin, std::min(begin + chunk, count)); });
-  });
-}
-
-void side_by_side(const std::function<void()>& here, const std::function<void()>& beside) {
-  tbb::this_task_arena::isolate([&] {
-    tbb::task_group group;
-    group.run(beside);
-    group.run_and_wait(here);
   });
 }
 

@@ -10,9 +10,6 @@ namespace musicblast::blast {
 /// threads. A thread that waits here takes up no other work, so the caller may hold a lock.
 void parallel_chunks(std::size_t count, std::size_t chunk, const std::function<void(std::size_t, std::size_t)>& work);
 
-/// Runs both, at once if a thread is free. The thread that ends first does not help with the other's chunks.
-void side_by_side(const std::function<void()>& here, const std::function<void()>& beside);
-
 /// Runs `make(index)` in parallel for each index under `count`, and what each returns in order, one at a time.
 /// Only a few results wait at once.
 void parallel_in_order(std::size_t count, const std::function<std::function<void()>(std::size_t)>& make,
